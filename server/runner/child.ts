@@ -1,0 +1,41 @@
+// The simulator's process. It runs one job at a time, and its parent kills it to cancel one.
+import { Worker } from "node:worker_threads";
+import { runJob } from "../../simulator/launch/job";
+import { setTranslations } from "../../simulator/text";
+import { loadingHooks } from "./job-hooks";
+import type { ChildMessage, JobRequest } from "./messages";
+
+const PROGRESS_MILLISECONDS = 100;
+
+function send(message: ChildMessage): void {
+  process.send!(message);
+}
+
+async function handle({ job, translations }: JobRequest): Promise<void> {
+  setTranslations(translations);
+  let lastProgressAt = performance.now();
+  const result = runJob(job, {
+    ...(await loadingHooks()),
+    onLaunchStart: (launch, index, total) => send({ kind: "launchStart", launch, index, total }),
+    onResult: (launchResult) => send({ kind: "result", result: launchResult }),
+    onProgress: (fraction) => {
+      if (performance.now() - lastProgressAt < PROGRESS_MILLISECONDS) return;
+      lastProgressAt = performance.now();
+      send({ kind: "progress", fraction });
+    },
+  });
+  const { findings, launches, sweeps, files } = result;
+  send({ kind: "done", result: { findings, launches, sweeps, files }, residentBytes: process.memoryUsage.rss() });
+}
+
+/** A busy process never sees its channel close, so a thread watches for the parent's death. */
+function exitWithParent(): void {
+  const watch = `setInterval(() => {
+    try { process.kill(${process.ppid}, 0); } catch { process.kill(process.pid, "SIGKILL"); }
+  }, 500);`;
+  new Worker(watch, { eval: true, execArgv: [], resourceLimits: { maxOldGenerationSizeMb: 16 } }).unref();
+}
+
+process.on("message", (request: JobRequest) => void handle(request));
+process.on("disconnect", () => process.exit());
+exitWithParent();

@@ -1,0 +1,144 @@
+// One request to the simulator: load a kernel file, and run some of its launches or sweep points.
+import { DEFAULT_LIMITS, LimitReached, type Limits } from "../limits";
+import { Program, type ProgramHost } from "../loader/program";
+import { Sources } from "../loader/sources";
+import { Watchdog } from "../loader/watchdog";
+import { setHostChip } from "../machine/context";
+import type { Core } from "../machine/core";
+import { cursor, locationOf, type Location } from "../machine/sites";
+import { FindingLog, type Finding } from "../rules/findings";
+import { limit } from "../rules/launch/limit";
+import { t } from "../text";
+import { setDataFileContext } from "./data-files";
+import { collectDeclarations, type LaunchDeclaration } from "./declarations";
+import { reportThrown } from "./failures";
+import { assumedChip, type ChipChoice } from "./plan";
+import type { LaunchResult } from "./report";
+import { runLaunch } from "./run-launch";
+import { describePoint, pointAt, pointCount } from "./sweep-grid";
+
+export type Task =
+  /** Only loads the file. */
+  | { kind: "list" }
+  /** All launches, or those of `names` that exist. */
+  | { kind: "launches"; names?: string[]; values: boolean; keepTimeline?: boolean; keepOutputData?: boolean }
+  /** Dry-runs points of a sweep, by their index in its grid. */
+  | { kind: "sweep"; name: string; points: number[] };
+
+/** Plain data, so that it can be sent to the simulator's process. */
+export interface Job extends ChipChoice {
+  /** An absolute path. */
+  file: string;
+  task: Task;
+  /** The text of files that have unsaved edits, by absolute path. */
+  unsaved?: Record<string, string>;
+  limits?: Partial<Limits>;
+}
+
+export interface DeclaredLaunch {
+  name: string;
+  location: Location;
+}
+
+export interface DeclaredSweep extends DeclaredLaunch {
+  axes: string[];
+  pointCount: number;
+}
+
+export interface JobResult {
+  /** Faults of the file itself. A launch's findings are in its own report. */
+  findings: Finding[];
+  launches: DeclaredLaunch[];
+  sweeps: DeclaredSweep[];
+  results: (LaunchResult & { point?: Record<string, string | number> })[];
+  /** Every file that the result depends on. */
+  files: string[];
+}
+
+export interface JobHooks extends Omit<ProgramHost, "sources" | "compile"> {
+  compile(unit: Parameters<ProgramHost["compile"]>[0], limits: Limits): ReturnType<ProgramHost["compile"]>;
+  onLaunchStart?(launch: DeclaredLaunch, index: number, total: number): void;
+  onProgress?(fraction: number): void;
+  onResult?(result: JobResult["results"][number]): void;
+  onCoreTurn?(core: Core): void;
+}
+
+export interface LoadedFile {
+  program: Program;
+  declarations: LaunchDeclaration[];
+  findings: FindingLog;
+  sources: Sources;
+}
+
+/** Runs the file's top level. If that fails, `findings` says why and nothing is declared. */
+export function loadFile(job: Job, hooks: JobHooks): LoadedFile {
+  const limits = { ...DEFAULT_LIMITS, ...job.limits };
+  const sources = new Sources(job.unsaved ?? {}, limits);
+  const program = new Program(job.file, { ...hooks, sources, compile: (unit) => hooks.compile(unit, limits) });
+  const findings = new FindingLog(program.sites);
+  const declarations: LaunchDeclaration[] = [];
+  setDataFileContext(program.sites, sources.consulted);
+  cursor.site = 0;
+  try {
+    setHostChip(assumedChip(job));
+    new Watchdog(limits, "seconds").guard(() => collectDeclarations(declarations, () => program.load()));
+  } catch (thrown) {
+    reportThrown(thrown, program, findings);
+    declarations.length = 0;
+  }
+  return { program, declarations, findings, sources };
+}
+
+export function runJob(job: Job, hooks: JobHooks): JobResult {
+  const { program, declarations, findings, sources } = loadFile(job, hooks);
+  const { limits } = sources;
+  const declared = ({ name, site }: LaunchDeclaration): DeclaredLaunch => ({
+    name,
+    location: locationOf(program.sites[site]),
+  });
+  const launches = declarations.filter(({ grid }) => !grid);
+  const sweeps = declarations.filter(({ grid, site }) => {
+    if (!grid || pointCount(grid) <= limits.sweepPoints) return !!grid;
+    findings.report(
+      limit,
+      site,
+      new LimitReached("sweepPoints", t("The grid has {0} points.", pointCount(grid)), limits).message,
+    );
+    return false;
+  });
+  const runs = selectRuns(job.task, launches, sweeps);
+  const { chip, defaultChip } = job;
+  const { onProgress, onCoreTurn } = hooks;
+  const flags = job.task.kind === "launches" ? job.task : { values: false };
+  const results = runs.map(({ declaration, point }, index) => {
+    hooks.onLaunchStart?.(declared(declaration), index, runs.length);
+    const run = runLaunch(program, declaration, { ...flags, chip, defaultChip, limits, point, onProgress, onCoreTurn });
+    const result = { ...run, point: point && describePoint(point) };
+    hooks.onResult?.(result);
+    return result;
+  });
+  return {
+    findings: findings.toFindings([]),
+    launches: launches.map(declared),
+    sweeps: sweeps.map((sweep) => ({
+      ...declared(sweep),
+      axes: Object.keys(sweep.grid!),
+      pointCount: pointCount(sweep.grid!),
+    })),
+    results,
+    files: [...sources.consulted],
+  };
+}
+
+function selectRuns(
+  task: Task,
+  launches: LaunchDeclaration[],
+  sweeps: LaunchDeclaration[],
+): { declaration: LaunchDeclaration; point?: Record<string, unknown> }[] {
+  if (task.kind === "list") return [];
+  if (task.kind === "launches") {
+    return launches.filter(({ name }) => task.names?.includes(name) ?? true).map((declaration) => ({ declaration }));
+  }
+  const declaration = sweeps.find(({ name }) => name === task.name);
+  return declaration ? task.points.map((index) => ({ declaration, point: pointAt(declaration.grid!, index) })) : [];
+}

@@ -1,0 +1,63 @@
+// One pass of a kernel over all its blocks, with hazard checks and timing.
+import { endKernel } from "../api/call";
+import { createHazardChecks, type HazardChecks } from "../hazards";
+import type { Limits } from "../limits";
+import type { Watchdog } from "../loader/watchdog";
+import type { Core } from "../machine/core";
+import { KernelError } from "../machine/interrupts";
+import { Machine } from "../machine/machine";
+import { cursor, type Site } from "../machine/sites";
+import type { Heap } from "../numeric/heap";
+import type { FindingLog } from "../rules/findings";
+import { t } from "../text";
+import { createTiming, type Timing } from "../timing";
+import { InputKeeper } from "./global-memory";
+import type { LaunchPlan } from "./plan";
+
+export interface PassSetup {
+  plan: LaunchPlan;
+  sites: readonly Site[];
+  limits: Limits;
+  findings: FindingLog;
+  watchdog: Watchdog;
+  heap?: Heap;
+  onProgress?(fraction: number): void;
+  /** Called before each turn of a core's code; a debugger uses it to stop on one core only. */
+  onCoreTurn?(core: Core): void;
+}
+
+export interface Pass {
+  machine: Machine;
+  hazards: HazardChecks;
+  timing: Timing;
+}
+
+export function createPass(setup: PassSetup): Pass {
+  const { plan, sites, limits, findings, watchdog, heap, onProgress } = setup;
+  const { chip, entry, blockDim, autoSync, space } = plan;
+  const hazards = createHazardChecks({ plan, sites, findings, heap });
+  const timing = createTiming(plan);
+  const observers = [...(heap ? [new InputKeeper(plan.buffers)] : []), ...hazards.observers, timing.observer];
+  const machine = new Machine({
+    ...{ chip, shape: entry.shape, blockDim, autoSync, space, limits, sites, findings, heap, observers, onProgress },
+    workspace: plan.buffers.find(({ buffer }) => buffer.role === "workspace")?.region,
+    poll: () => watchdog.poll(),
+    runKernel: (core) => {
+      setup.onCoreTurn?.(core);
+      runKernel(plan, core);
+    },
+  });
+  watchdog.progress = () => machine.submittedCount;
+  return { machine, hazards, timing };
+}
+
+export function runKernel({ entry, kernelArguments }: LaunchPlan, core: Core): void {
+  cursor.site = entry.site;
+  const result = entry.body(...kernelArguments());
+  cursor.site = entry.site;
+  if (result instanceof Promise) {
+    result.catch(() => undefined);
+    throw new KernelError(t("A kernel cannot be async."));
+  }
+  if (!core.interrupt) endKernel(core);
+}

@@ -1,0 +1,67 @@
+import { Memory } from "../chips/memories";
+
+/** A named range of one memory: a launch's GM buffer, a queue's buffer, a TBuf or a hand-placed tensor. */
+export class Region {
+  /** For a queue's buffer: how often it has been freed. A tensor from before the last time is dangling. */
+  generation = 0;
+  /** For a queue's buffer: the site of its last FreeTensor. */
+  freedAt = -1;
+  /** The site of the last call that used it. */
+  lastUse = -1;
+
+  constructor(
+    readonly name: string,
+    readonly memory: Memory,
+    /** The flat address of its first byte. */
+    readonly start: number,
+    readonly bytes: number,
+    /** The site that made it. */
+    readonly site: number,
+    /** Whether the user chose its address. */
+    readonly isPlaced = false,
+  ) {}
+}
+
+/** The bytes that an operand covers: `rows` rows of `runs` runs of `bytes` bytes. Strides go from start to start. */
+export interface Footprint {
+  bytes: number;
+  runs?: number;
+  runStride?: number;
+  rows?: number;
+  rowStride?: number;
+}
+
+/** The exact bytes that an instruction reads or writes through one operand. Strides are never negative. */
+export class Access implements Required<Footprint> {
+  readonly memory: Memory;
+
+  constructor(
+    readonly region: Region,
+    /** The flat address of the first byte; no two cores' memories share one. */
+    readonly at: number,
+    readonly bytes: number,
+    readonly runs = 1,
+    readonly runStride = 0,
+    readonly rows = 1,
+    readonly rowStride = 0,
+  ) {
+    this.memory = region.memory;
+  }
+
+  get totalBytes(): number {
+    return this.bytes * this.runs * this.rows;
+  }
+
+  /** One past the last byte. */
+  get end(): number {
+    if (this.totalBytes === 0) return this.at;
+    return this.at + (this.rows - 1) * this.rowStride + (this.runs - 1) * this.runStride + this.bytes;
+  }
+
+  /** Visits the start of each run, in the order of the operand's elements. */
+  forEachRun(visit: (at: number) => void): void {
+    for (let row = 0; row < this.rows; row++) {
+      for (let run = 0; run < this.runs; run++) visit(this.at + row * this.rowStride + run * this.runStride);
+    }
+  }
+}

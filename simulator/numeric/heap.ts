@@ -1,0 +1,74 @@
+const PAGE_BYTES = 65536;
+
+/** Room at the start of the heap for each thread's temporary data. */
+export const SCRATCH_BYTES = 8 * 1024 * 1024;
+export const MAX_THREADS = 8;
+
+/** The first address that GM buffers and on-chip memories may use. */
+export const HEAP_START = SCRATCH_BYTES * MAX_THREADS;
+export const MAX_HEAP_BYTES = 65536 * PAGE_BYTES - PAGE_BYTES;
+
+/** What memory holds before anything writes it: NaN in every float type. */
+export const UNWRITTEN_BYTE = 0xff;
+
+/** All bytes of a run with values. GM and every core's memories lie in it, so an address is one number. */
+export class Heap {
+  readonly view: DataView;
+  readonly u8: Uint8Array;
+  readonly i8: Int8Array;
+  readonly u16: Uint16Array;
+  readonly i16: Int16Array;
+  readonly u32: Uint32Array;
+  readonly i32: Int32Array;
+  readonly f32: Float32Array;
+  readonly f64: Float64Array;
+  /** The address of this thread's SCRATCH_BYTES. Nothing there outlives one instruction. */
+  readonly scratch: number;
+  private readonly instances = new Map<SimdModule<unknown>, unknown>();
+
+  constructor(
+    readonly memory: WebAssembly.Memory,
+    thread = 0,
+  ) {
+    const { buffer } = memory;
+    this.view = new DataView(buffer);
+    this.u8 = new Uint8Array(buffer);
+    this.i8 = new Int8Array(buffer);
+    this.u16 = new Uint16Array(buffer);
+    this.i16 = new Int16Array(buffer);
+    this.u32 = new Uint32Array(buffer);
+    this.i32 = new Int32Array(buffer);
+    this.f32 = new Float32Array(buffer);
+    this.f64 = new Float64Array(buffer);
+    this.scratch = thread * SCRATCH_BYTES;
+  }
+
+  /** A heap whose addresses end at `end`. Pages cost nothing until they are touched. */
+  static allocate(end: number): Heap {
+    // One spare page lets SIMD code read a little past the last operand.
+    const pages = Math.ceil(end / PAGE_BYTES) + 1;
+    return new Heap(new WebAssembly.Memory({ initial: pages, maximum: pages, shared: true }));
+  }
+
+  /** The functions of a SIMD module, working on this heap. */
+  simd<Exports>(module: SimdModule<Exports>): Exports {
+    let exports = this.instances.get(module);
+    if (!exports) {
+      exports = new WebAssembly.Instance(module.compiled, { env: { memory: this.memory } }).exports;
+      this.instances.set(module, exports);
+    }
+    return exports as Exports;
+  }
+}
+
+/** A module built from `simd/NAME.module.ts`; `Exports` describes its functions. */
+export class SimdModule<Exports> {
+  declare readonly exports: Exports;
+  private module?: WebAssembly.Module;
+
+  constructor(private readonly base64: string) {}
+
+  get compiled(): WebAssembly.Module {
+    return (this.module ??= new WebAssembly.Module(Buffer.from(this.base64, "base64")));
+  }
+}

@@ -1,0 +1,13 @@
+import "./alloc-count";
+import "./api-misuse";
+import "./buffer-capacity";
+import "./copy-length";
+import "./fractional-size";
+import "./global-bounds";
+import "./local-alignment";
+import "./local-bounds";
+import "./parameter-range";
+import "./queue-state";
+import "./tensor-leak";
+import "./unsupported";
+import "./use-after-free";

@@ -1,0 +1,8 @@
+import "./advice";
+import "./calls";
+import "./hazards";
+import "./launch";
+import "./matmul";
+import { definedRules, type Rule } from "./rule";
+
+export const RULES: readonly Rule[] = definedRules();

@@ -1,0 +1,2 @@
+import "./kernel-error";
+import "./limit";
