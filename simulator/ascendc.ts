@@ -1,5 +1,6 @@
 // The module that kernels import as "ascendc".
 export * from "./api/copy";
+export * from "./api/cpp";
 export * from "./api/cube";
 export * from "./api/library";
 export * from "./api/matmul";

@@ -113,7 +113,8 @@ function copyArgument(value: unknown, pointerTo: (buffer: GlobalBuffer) => unkno
   if (depth > MAX_ARGUMENT_DEPTH) throw new KernelError(t("An argument contains itself, or is nested too deeply."));
   if (Array.isArray(value)) return value.map((item) => copyArgument(item, pointerTo, depth + 1));
   if (ArrayBuffer.isView(value) || value instanceof Map || value instanceof Set) return structuredClone(value);
-  const copy = Object.create(Object.getPrototypeOf(value));
+  // Object.assign also brings the symbol keys, under which a tiling remembers the calls that chose it.
+  const copy = Object.assign(Object.create(Object.getPrototypeOf(value)), value);
   for (const [key, field] of Object.entries(value)) copy[key] = copyArgument(field, pointerTo, depth + 1);
   return copy;
 }
