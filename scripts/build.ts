@@ -1,18 +1,21 @@
-// Builds dist/: a bundle for each process, and the types of "ascendc".
-import { build, type BuildOptions } from "esbuild";
-import { existsSync, statSync } from "node:fs";
-import { join } from "node:path";
+// Builds dist/: a bundle for each process, the panel, the C++ parser, and the types of "ascendc".
+import { build, type BuildOptions, type Plugin } from "esbuild";
+import { chmodSync, copyFileSync, existsSync, statSync } from "node:fs";
+import { basename, join } from "node:path";
 import { buildSimd } from "./build-simd";
 import { buildTypes } from "./build-types";
-
-const ROOT = join(__dirname, "..");
+import { DIST, ROOT } from "./support/paths";
+import { run, runMain } from "./support/processes";
 
 const NODE_BUNDLES: Record<string, string> = {
   simulator: "server/runner/child.ts",
+  "value-worker": "simulator/launch/value-worker.ts",
   server: "server/main.ts",
-  cli: "cli/main.ts",
   extension: "client/extension.ts",
+  "typescript-plugin": "client/typescript-plugin/index.ts",
 };
+
+const PARSER_FILES = ["web-tree-sitter/web-tree-sitter.wasm", "tree-sitter-cpp/tree-sitter-cpp.wasm"];
 
 const COMMON: BuildOptions = {
   absWorkingDir: ROOT,
@@ -22,32 +25,39 @@ const COMMON: BuildOptions = {
   target: "es2022",
 };
 
-async function main(): Promise<void> {
+/** TypeScript is most of the weight, so the bundles share one copy. */
+const sharedTypeScript: Plugin = {
+  name: "shared TypeScript",
+  setup: (bundler) =>
+    bundler.onResolve({ filter: /^typescript$/ }, () => ({ path: "./typescript.js", external: true })),
+};
+
+const FOR_NODE: BuildOptions = { ...COMMON, platform: "node", external: ["vscode"], plugins: [sharedTypeScript] };
+
+function present(entries: Record<string, string>): Record<string, string> {
+  return Object.fromEntries(Object.entries(entries).filter(([, path]) => existsSync(join(ROOT, path))));
+}
+
+export async function buildAll({ types = true } = {}): Promise<void> {
   await buildSimd();
+  if (existsSync(join(ROOT, "scripts/build-api-reference.ts")))
+    run(process.execPath, ["--require", "tsx/cjs", "scripts/build-api-reference.ts"]);
   await Promise.all([
-    build({
-      ...COMMON,
-      platform: "node",
-      entryPoints: Object.fromEntries(Object.entries(NODE_BUNDLES).filter(([, path]) => existsSync(join(ROOT, path)))),
-      external: ["vscode"],
-      // TypeScript is most of the weight, so the bundles share one copy.
-      plugins: [
-        {
-          name: "shared",
-          setup: (b) => b.onResolve({ filter: /^typescript$/ }, () => ({ path: "./typescript.js", external: true })),
-        },
-      ],
-    }),
+    build({ ...FOR_NODE, entryPoints: present(NODE_BUNDLES) }),
+    build({ ...FOR_NODE, entryPoints: present({ cli: "cli/main.ts" }), banner: { js: "#!/usr/bin/env node" } }),
+    build({ ...COMMON, entryPoints: present({ panel: "client/panel/webview/main.tsx" }), minify: true }),
     buildTypeScript(),
   ]);
-  if (!process.argv.includes("--no-types")) buildTypes(ROOT);
+  if (existsSync(join(DIST, "cli.js"))) chmodSync(join(DIST, "cli.js"), 0o755);
+  for (const file of PARSER_FILES) copyFileSync(join(ROOT, "node_modules", file), join(DIST, basename(file)));
+  if (types) buildTypes(ROOT);
 }
 
 /** It takes most of the build's time, and changes only with the installed package. */
 async function buildTypeScript(): Promise<void> {
-  const [source, target] = [require.resolve("typescript"), join(ROOT, "dist", "typescript.js")];
+  const [source, target] = [require.resolve("typescript"), join(DIST, "typescript.js")];
   if (existsSync(target) && statSync(target).mtimeMs > statSync(source).ctimeMs) return;
   await build({ ...COMMON, platform: "node", entryPoints: { typescript: source }, minify: true });
 }
 
-void main();
+if (require.main === module) runMain(() => buildAll({ types: !process.argv.includes("--no-types") }));
