@@ -33,6 +33,8 @@ export interface Job extends ChipChoice {
   /** The text of files that have unsaved edits, by absolute path. */
   unsaved?: Record<string, string>;
   limits?: Partial<Limits>;
+  /** How many threads may compute values; by default, as many as the host has. */
+  threads?: number;
 }
 
 export interface DeclaredLaunch {
@@ -55,12 +57,13 @@ export interface JobResult {
   files: string[];
 }
 
-export interface JobHooks extends Omit<ProgramHost, "sources" | "compile"> {
+export interface JobHooks extends Omit<ProgramHost, "sources" | "compile" | "debuggable"> {
   compile(unit: Parameters<ProgramHost["compile"]>[0], limits: Limits): ReturnType<ProgramHost["compile"]>;
   onLaunchStart?(launch: DeclaredLaunch, index: number, total: number): void;
   onProgress?(fraction: number): void;
   onResult?(result: JobResult["results"][number]): void;
-  onCoreTurn?(core: Core): void;
+  /** For a debugger: the cores on which breakpoints stop. */
+  stopsOn?(core: Core): boolean;
 }
 
 export interface LoadedFile {
@@ -71,10 +74,15 @@ export interface LoadedFile {
 }
 
 /** Runs the file's top level. If that fails, `findings` says why and nothing is declared. */
-export function loadFile(job: Job, hooks: JobHooks): LoadedFile {
+export function loadFile(job: Job, hooks: JobHooks, debuggable = false): LoadedFile {
   const limits = { ...DEFAULT_LIMITS, ...job.limits };
   const sources = new Sources(job.unsaved ?? {}, limits);
-  const program = new Program(job.file, { ...hooks, sources, compile: (unit) => hooks.compile(unit, limits) });
+  const program = new Program(job.file, {
+    ...hooks,
+    sources,
+    debuggable,
+    compile: (unit) => hooks.compile(unit, limits),
+  });
   const findings = new FindingLog(program.sites);
   const declarations: LaunchDeclaration[] = [];
   setDataFileContext(program.sites, sources.consulted);
@@ -90,7 +98,10 @@ export function loadFile(job: Job, hooks: JobHooks): LoadedFile {
 }
 
 export function runJob(job: Job, hooks: JobHooks): JobResult {
-  const { program, declarations, findings, sources } = loadFile(job, hooks);
+  const { onProgress, stopsOn } = hooks;
+  // The other cores run a second copy of the code, which has no source map and so no breakpoints.
+  const unmapped = stopsOn && loadFile(job, hooks);
+  const { program, declarations, findings, sources } = loadFile(job, hooks, !!stopsOn);
   const { limits } = sources;
   const declared = ({ name, site }: LaunchDeclaration): DeclaredLaunch => ({
     name,
@@ -108,11 +119,11 @@ export function runJob(job: Job, hooks: JobHooks): JobResult {
   });
   const runs = selectRuns(job.task, launches, sweeps);
   const { chip, defaultChip } = job;
-  const { onProgress, onCoreTurn } = hooks;
   const flags = job.task.kind === "launches" ? job.task : { values: false };
   const results = runs.map(({ declaration, point }, index) => {
     hooks.onLaunchStart?.(declared(declaration), index, runs.length);
-    const run = runLaunch(program, declaration, { ...flags, chip, defaultChip, limits, point, onProgress, onCoreTurn });
+    const twin = unmapped && { kernel: unmapped.declarations[declarations.indexOf(declaration)].kernel, stopsOn };
+    const run = runLaunch(program, declaration, { ...flags, chip, defaultChip, limits, point, onProgress, twin });
     const result = { ...run, point: point && describePoint(point) };
     hooks.onResult?.(result);
     return result;

@@ -12,7 +12,14 @@ import type { FindingLog } from "../rules/findings";
 import { t } from "../text";
 import { createTiming, type Timing } from "../timing";
 import { InputKeeper } from "./global-memory";
+import type { Kernel } from "./kernel";
 import type { LaunchPlan } from "./plan";
+
+/** A copy of the kernel that the debugger does not see, for the cores on which it should not stop. */
+export interface DebugTwin {
+  kernel: Kernel<unknown[]>;
+  stopsOn(core: Core): boolean;
+}
 
 export interface PassSetup {
   plan: LaunchPlan;
@@ -22,8 +29,7 @@ export interface PassSetup {
   watchdog: Watchdog;
   heap?: Heap;
   onProgress?(fraction: number): void;
-  /** Called before each turn of a core's code; a debugger uses it to stop on one core only. */
-  onCoreTurn?(core: Core): void;
+  twin?: DebugTwin;
 }
 
 export interface Pass {
@@ -33,8 +39,9 @@ export interface Pass {
 }
 
 export function createPass(setup: PassSetup): Pass {
-  const { plan, sites, limits, findings, watchdog, heap, onProgress } = setup;
+  const { plan, sites, limits, findings, watchdog, heap, onProgress, twin } = setup;
   const { chip, entry, blockDim, autoSync, space } = plan;
+  const unseen = twin ? { ...plan, entry: twin.kernel.instantiate(plan.variant) } : plan;
   const hazards = createHazardChecks({ plan, sites, findings, heap });
   const timing = createTiming(plan);
   const observers = [...(heap ? [new InputKeeper(plan.buffers)] : []), ...hazards.observers, timing.observer];
@@ -42,10 +49,7 @@ export function createPass(setup: PassSetup): Pass {
     ...{ chip, shape: entry.shape, blockDim, autoSync, space, limits, sites, findings, heap, observers, onProgress },
     workspace: plan.buffers.find(({ buffer }) => buffer.role === "workspace")?.region,
     poll: () => watchdog.poll(),
-    runKernel: (core) => {
-      setup.onCoreTurn?.(core);
-      runKernel(plan, core);
-    },
+    runKernel: (core) => runKernel(twin?.stopsOn(core) ? plan : unseen, core),
   });
   watchdog.progress = () => machine.submittedCount;
   return { machine, hazards, timing };

@@ -12,7 +12,7 @@ import { DType } from "../numeric/dtype";
 import { t } from "../text";
 import { GlobalBuffer } from "./buffers";
 import type { LaunchDeclaration, LaunchSettings } from "./declarations";
-import type { KernelEntry } from "./kernel";
+import type { KernelEntry, KernelVariant } from "./kernel";
 
 export interface ChipChoice {
   /** Beats the launch. */
@@ -28,6 +28,7 @@ export interface PlacedBuffer {
 
 export interface LaunchPlan {
   chip: Chip;
+  variant: KernelVariant;
   entry: KernelEntry;
   blockDim: number;
   autoSync: boolean;
@@ -67,7 +68,8 @@ export function planLaunch(
   if (named !== chip && choice.chip === undefined) settings = describeFor(declaration, point, (chip = named));
   const { blockDim, args, autoSync = true, warmL2 = false, templateArgs, defines, tilingKey } = settings;
   if (blockDim > limits.blockDim) throw new LimitReached("blockDim", t("blockDim is {0}.", blockDim), limits);
-  const entry = declaration.kernel.instantiate({ chip, args, templateArgs, defines, tilingKey });
+  const variant = { chip, args, templateArgs, defines, tilingKey };
+  const entry = declaration.kernel.instantiate(variant);
   cursor.site = declaration.site;
   if (args.length < entry.body.length) {
     throw new KernelError(t("The kernel takes {0} arguments, but args has {1}.", entry.body.length, args.length));
@@ -83,7 +85,7 @@ export function planLaunch(
   const kernelArguments = (): unknown[] => copyArgument(args, pointerTo, 0) as unknown[];
   kernelArguments();
   const buffers = [...regions].map(([buffer, region]) => ({ buffer, region }));
-  return { chip, entry, blockDim, autoSync, warmL2, space, buffers, kernelArguments };
+  return { chip, variant, entry, blockDim, autoSync, warmL2, space, buffers, kernelArguments };
 }
 
 function describeFor(declaration: LaunchDeclaration, point: Record<string, unknown>, chip: Chip): LaunchSettings {

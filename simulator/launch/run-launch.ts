@@ -1,7 +1,6 @@
 import { LimitReached, type LimitName, type Limits } from "../limits";
 import type { Program } from "../loader/program";
 import { Watchdog } from "../loader/watchdog";
-import type { Core } from "../machine/core";
 import { Interrupt } from "../machine/interrupts";
 import { cursor, locationOf } from "../machine/sites";
 import type { Heap } from "../numeric/heap";
@@ -15,7 +14,7 @@ import type { Comparison } from "./comparison";
 import type { LaunchDeclaration } from "./declarations";
 import { reportThrown } from "./failures";
 import { allocateHeap, loadBuffer } from "./global-memory";
-import { createPass, type Pass } from "./pass";
+import { createPass, type DebugTwin, type Pass } from "./pass";
 import { assumedChip, planLaunch, type ChipChoice, type LaunchPlan, type PlacedBuffer } from "./plan";
 import type { LaunchReport, LaunchResult, LaunchStatus } from "./report";
 
@@ -27,7 +26,7 @@ export interface RunOptions extends ChipChoice {
   /** The sweep point that the launch is described for. */
   point?: Record<string, unknown>;
   onProgress?(fraction: number): void;
-  onCoreTurn?(core: Core): void;
+  twin?: DebugTwin;
 }
 
 /** Runs one launch. Whatever goes wrong becomes a finding in the report. */
@@ -80,7 +79,7 @@ class LaunchRun {
 
   private simulate(withValues: boolean): void {
     const { program, options, findings, watchdog } = this;
-    const { limits, onProgress, onCoreTurn } = options;
+    const { limits, onProgress, twin } = options;
     const plan = (this.plan = planLaunch(this.declaration, options.point ?? {}, options, limits));
     if (withValues) this.makeData(plan);
     const share = options.values ? 0.6 : 1;
@@ -93,7 +92,7 @@ class LaunchRun {
       watchdog,
       heap: this.heap,
       onProgress: progress,
-      onCoreTurn,
+      twin,
     };
     const { machine, hazards, timing } = (this.pass = createPass(setup));
     const stuck = machine.run();

@@ -2,7 +2,7 @@
 import { originalPositionFor, TraceMap } from "@jridgewell/trace-mapping";
 import { basename } from "node:path";
 import { pathToFileURL } from "node:url";
-import { compileFunction } from "node:vm";
+import { runInThisContext } from "node:vm";
 import { Kernel, type KernelEntry, type KernelVariant } from "../launch/kernel";
 import type { Location, Site } from "../machine/sites";
 import { t } from "../text";
@@ -69,7 +69,10 @@ export class Program {
 
   private evaluate(unit: SourceUnit, exports: Exports): Exports {
     const module = this.host.compile(unit);
-    const filename = `${pathToFileURL(unit.path).href}.${this.scripts.size}.js`;
+    const { debuggable } = this.host;
+    const filename = debuggable
+      ? `${pathToFileURL(unit.path).href}.${this.scripts.size}.js`
+      : `ascendc-kernel-${this.scripts.size}.js`;
     this.scripts.set(filename, { unit, module });
     const scope: Record<string, unknown> = {
       ...environment().globals,
@@ -80,8 +83,8 @@ export class Program {
     };
     for (const site of module.sites) this.sites.push(site);
     // The block lets a kernel declare a name of its own that is hidden here, such as "process".
-    const code = `"use strict"; { ${module.code}\n}${this.host.debuggable ? inlineSourceMap(unit, module) : ""}`;
-    compileFunction(code, Object.keys(scope), { filename })(...Object.values(scope));
+    const code = `(function (${Object.keys(scope).join()}) { "use strict"; { ${module.code}\n} })`;
+    runInThisContext(code + (debuggable ? inlineSourceMap(unit, module) : ""), { filename })(...Object.values(scope));
     return exports;
   }
 

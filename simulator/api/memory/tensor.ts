@@ -4,6 +4,7 @@ import { KernelError } from "../../machine/interrupts";
 import { DType } from "../../numeric/dtype";
 import { wholeNumber } from "../../rules/calls/fractional-size";
 import { t } from "../../text";
+import { describeForDebugger, propertiesForDebugger } from "./debug-view";
 
 /** How a tensor's axes are laid out. It is a label only; no call depends on it. */
 export enum DataFormat {
@@ -67,6 +68,16 @@ export abstract class Tensor<T extends DType = DType> {
     view.offset += whole * this.dtype.bytes;
     if (this.size !== -1) view.size = Math.max(0, this.size - whole);
     return view;
+  }
+
+  /** @internal What the editor's debugger shows beside the variable. */
+  [Symbol.for("debug.description")](): string {
+    return describeForDebugger(this);
+  }
+
+  /** @internal What the editor's debugger shows when the variable is opened. */
+  [Symbol.for("debug.properties")](): object {
+    return propertiesForDebugger(this);
   }
 
   /** @internal */

@@ -1,0 +1,3 @@
+export async function check(_paths: string[], _options: object): Promise<number> {
+  throw new Error("check needs the static read");
+}
