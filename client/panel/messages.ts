@@ -1,0 +1,28 @@
+// What passes between the panel's page and the extension.
+import type { ResultHeader, ResultView } from "../../server/protocol/panel";
+import type { Location } from "../../simulator/machine/sites";
+import type { Answer, Query } from "../../simulator/profile/queries";
+
+export interface PanelContent {
+  /** Null if there is nothing to show. */
+  view: ResultView | null;
+  results: ResultHeader[];
+}
+
+/** Where the user's cursor is. */
+export interface SourceLine {
+  file: string;
+  line: number;
+}
+
+export type PanelAction =
+  | { kind: "reveal"; location: Location }
+  | { kind: "show"; id: string }
+  | { kind: "runAgain" | "pin" | "unpin" | "save" | "open" };
+
+export type PageMessage = PanelAction | { kind: "ready" } | { kind: "query"; ticket: number; id: string; query: Query };
+
+export type HostMessage =
+  | ({ kind: "content" } & PanelContent)
+  | ({ kind: "cursor" } & SourceLine)
+  | { kind: "answer"; ticket: number; answer: Answer | null };
