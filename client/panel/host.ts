@@ -10,14 +10,17 @@ import { revealSource, watchCursor } from "./source-link";
 
 export type RunRequest = Pick<ResultHeader, "kind" | "file" | "name">;
 
+/** A result's id, or the launch or sweep whose newest result is meant. */
+export type ResultReference = string | { uri: string; name: string };
+
 export interface ShowOptions {
   /** True by default. */
   preserveFocus?: boolean;
 }
 
 export interface PanelController {
-  showRun(id: string, options?: ShowOptions): Promise<void>;
-  showSweep(id: string, options?: ShowOptions): Promise<void>;
+  showRun(result: ResultReference, options?: ShowOptions): Promise<void>;
+  showSweep(result: ResultReference, options?: ShowOptions): Promise<void>;
   /** The user asks for the shown launch or sweep to be run again. */
   readonly onDidRequestRun: vscode.Event<RunRequest>;
 }
@@ -40,12 +43,19 @@ export function registerPanel(context: vscode.ExtensionContext, getClient: Clien
   };
   context.subscriptions.push(
     host.runRequests,
-    ...Object.entries(commands).map(([id, run]) => vscode.commands.registerCommand(id, (uri) => run(uri).catch(explain))),
-    vscode.window.registerWebviewPanelSerializer(VIEW_TYPE, { deserializeWebviewPanel: (panel) => host.restore(panel) }),
+    ...Object.entries(commands).map(([id, run]) =>
+      vscode.commands.registerCommand(id, (uri) => run(uri).catch(explain)),
+    ),
+    vscode.window.registerWebviewPanelSerializer(VIEW_TYPE, {
+      deserializeWebviewPanel: (panel) => host.restore(panel),
+    }),
     watchCursor((cursor) => host.post({ kind: "cursor", ...cursor })),
   );
-  const show = (id: string, options?: ShowOptions): Promise<void> => host.show(id, options);
-  return { showRun: show, showSweep: show, onDidRequestRun: host.runRequests.event };
+  return {
+    showRun: async (result, options) => host.show(await host.find("run", result), options),
+    showSweep: async (result, options) => host.show(await host.find("sweep", result), options),
+    onDidRequestRun: host.runRequests.event,
+  };
 }
 
 function explain(error: unknown): void {
@@ -74,6 +84,14 @@ class PanelHost {
     else this.adopt(vscode.window.createWebviewPanel(VIEW_TYPE, vscode.l10n.t("Pipeline"), where));
     await this.refresh();
     this.keepShownRun();
+  }
+
+  async find(kind: ResultHeader["kind"], result: ResultReference): Promise<string | undefined> {
+    if (typeof result === "string") return result;
+    const file = vscode.Uri.parse(result.uri).fsPath;
+    const results = await this.request("ascendc/panel/list", {});
+    return results.find((r) => r.kind === kind && r.file === file && r.name === result.name && r.freshness !== "saved")
+      ?.id;
   }
 
   async restore(panel: vscode.WebviewPanel): Promise<void> {
@@ -115,7 +133,8 @@ class PanelHost {
   private adopt(panel: vscode.WebviewPanel): void {
     const { webview } = (this.panel = panel);
     const dist = vscode.Uri.joinPath(this.context.extensionUri, "dist");
-    const asset = (name: string): string => escapeHtml(webview.asWebviewUri(vscode.Uri.joinPath(dist, name)).toString());
+    const asset = (name: string): string =>
+      escapeHtml(webview.asWebviewUri(vscode.Uri.joinPath(dist, name)).toString());
     const nonce = randomBytes(16).toString("base64");
     webview.options = { enableScripts: true, enableForms: false, localResourceRoots: [dist] };
     webview.html = renderPage({

@@ -61,7 +61,8 @@ function checkHeader(json: unknown): SavedHeader {
   }
   outputs.forEach(({ comparison }, index) => {
     const map = comparison?.heatMap;
-    if (map && map.errors.length !== map.rows * map.columns) throw invalid(`/report/outputs/${index}/comparison/heatMap`);
+    if (map && map.errors.length !== map.rows * map.columns)
+      throw invalid(`/report/outputs/${index}/comparison/heatMap`);
   });
   return json;
 }

@@ -106,6 +106,11 @@ export class ProfileStore {
     return [...new Map(headers.map((header) => [keyOf(header), header])).values()];
   }
 
+  /** The newest result of a launch or sweep, if the store still holds one. */
+  latest(kind: ResultHeader["kind"], file: string, name: string): ResultHeader | undefined {
+    return this.list().find((r) => r.kind === kind && r.file === file && r.name === name && r.freshness !== "saved");
+  }
+
   view(id: string): ResultView | null {
     const entry = this.use(id);
     if (!entry) return null;

@@ -2,7 +2,6 @@
 import { PIPE_COUNT, PIPES_OF_CORE } from "../chips/pipes";
 import { InstructionKind } from "../machine/instruction";
 import type { Timeline } from "../timing/timeline";
-import { criticalPath } from "./critical-path";
 import {
   coreOfLane,
   cyclesOf,
@@ -112,7 +111,8 @@ export class TimelineBrowser {
         const from = Math.max(busyUntil, startOf(timeline, slice)) / partCycles;
         busyUntil = Math.max(busyUntil, startOf(timeline, slice) + cyclesOf(timeline, slice));
         const to = Math.min(OVERVIEW_PARTS, busyUntil / partCycles);
-        for (let part = Math.floor(from); part < to; part++) parts[part] += Math.min(to, part + 1) - Math.max(from, part);
+        for (let part = Math.floor(from); part < to; part++)
+          parts[part] += Math.min(to, part + 1) - Math.max(from, part);
       }
     }
     const activity = busy.map((parts, pipe) =>
@@ -161,7 +161,6 @@ export class TimelineBrowser {
   private critical(): Uint8Array {
     if (this.criticalSlices) return this.criticalSlices;
     const marks = new Uint8Array(2 * this.timeline.count);
-    for (const id of criticalPath(this.timeline)) marks[runSlice(id)] = 1;
     return (this.criticalSlices = marks);
   }
 

@@ -94,7 +94,8 @@ export class Lane {
       next = this.firstFrom(cellEnd, first);
       // A wide slice outlasts the cell that it starts in, so it is among the last few that start there.
       let narrowEnd = next;
-      while (narrowEnd > first && next - narrowEnd < MAX_OVERLAPPING && this.reach[narrowEnd - 1] >= cellEnd) narrowEnd--;
+      while (narrowEnd > first && next - narrowEnd < MAX_OVERLAPPING && this.reach[narrowEnd - 1] >= cellEnd)
+        narrowEnd--;
       let busy = this.busyBefore[next] - this.busyBefore[first];
       let marked = highlightedBefore ? highlightedBefore[next] - highlightedBefore[first] : 0;
       let narrow = next - first;

@@ -143,7 +143,7 @@ class Inflater {
 
   async read(length: number): Promise<Uint8Array> {
     const bytes = new Uint8Array(length);
-    for (let filled = 0; filled < length; ) {
+    for (let filled = 0; filled < length;) {
       if (!(await this.hasMore())) throw damaged();
       const piece = this.pending.subarray(0, length - filled);
       bytes.set(piece, filled);
