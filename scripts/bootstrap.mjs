@@ -1,0 +1,41 @@
+// The first step of `npm start`, `npm test` and `npm run editor`. It needs nothing but Node: it installs the
+// dependencies where they are missing or out of date, then hands over to the task.
+import { spawnSync } from "node:child_process";
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+
+const ROOT = join(fileURLToPath(import.meta.url), "..", "..");
+const TASKS = { start: "scripts/start.ts", test: "scripts/test.ts", editor: "scripts/editor/main.ts" };
+
+function node(...args) {
+  const { status } = spawnSync(process.execPath, args, { cwd: ROOT, stdio: "inherit" });
+  if (status !== 0) process.exit(status ?? 1);
+}
+
+function readJson(...path) {
+  try {
+    return JSON.parse(readFileSync(join(ROOT, ...path), "utf8"));
+  } catch {
+    return undefined;
+  }
+}
+
+function isInstalled() {
+  const { packages } = readJson("package-lock.json");
+  return Object.keys(packages[""].devDependencies).every(
+    (name) => readJson("node_modules", name, "package.json")?.version === packages[`node_modules/${name}`].version,
+  );
+}
+
+const [major, minor] = process.versions.node.split(".").map(Number);
+if (major < 20 || (major === 20 && minor < 19)) {
+  console.error(`Node 20.19 or later is needed, and this is ${process.versions.node}.`);
+  process.exit(1);
+}
+
+const [task, ...args] = process.argv.slice(2);
+// No dependency needs its install script, and some of those scripts download binaries.
+if (!isInstalled())
+  node(process.env.npm_execpath, "ci", "--include=dev", "--ignore-scripts", "--no-audit", "--no-fund");
+node("--require", "tsx/cjs", TASKS[task], ...args);
