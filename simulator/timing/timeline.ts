@@ -52,7 +52,7 @@ export interface Timeline {
   /** When the scalar unit began the work that ends with issuing this instruction, and for how long: the Scalar lane. */
   issueStart: Float64Array;
   issueCycles: Float32Array;
-  /** For a Wait or a Barrier, the span is the time for which the pipe stood still. */
+  /** For a Wait or a Barrier, the span is the time for which the pipe stood still. A Set signals at its end. */
   start: Float64Array;
   cycles: Float32Array;
   /** Bytes moved by a transfer. */
