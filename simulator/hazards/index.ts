@@ -1,45 +1,58 @@
 import type { Comparison } from "../launch/comparison";
 import type { LaunchPlan, PlacedBuffer } from "../launch/plan";
 import type { Core } from "../machine/core";
+import { Interrupt } from "../machine/interrupts";
 import type { StreamObserver } from "../machine/observer";
-import type { Site } from "../machine/sites";
 import type { Heap } from "../numeric/heap";
-import type { FindingLog } from "../rules/findings";
-import { defineRule } from "../rules/rule";
-import { t } from "../text";
+import { reportMismatch } from "../rules/hazards/output-mismatch";
+import type { Reporter } from "../rules/hazards/reporter";
+import { FlagChecks } from "./flag-checks";
+import { GlobalWrites } from "./global-writes";
+import { Histories } from "./histories";
+import { checkOutputDefined } from "./outputs";
+import { RaceDetector } from "./race-detector";
+import { explainDeadlock } from "./stuck-waits";
+import { UndefinedBytes } from "./undefined-bytes";
 
-export interface HazardSetup {
+export interface HazardSetup extends Reporter {
   plan: LaunchPlan;
-  sites: readonly Site[];
-  findings: FindingLog;
   /** Absent in a dry run. */
   heap: Heap | undefined;
 }
 
 export interface HazardChecks {
   observers: StreamObserver[];
-  /** Runs when nothing can proceed; `stuck` is empty unless there is a deadlock. */
+  /**
+   * Runs when nothing can proceed; `stuck` is empty unless there is a deadlock.
+   * In a dry run it throws a "needsValues" Interrupt if values decide how grave a race is.
+   */
   finish(stuck: readonly Core[]): void;
+  /** Needs no values of its own, so the comparison may come from another pass. */
   reportMismatch(output: PlacedBuffer, comparison: Comparison): void;
 }
 
-const deadlock = defineRule({ id: "deadlock", severity: "error", summary: "A wait can never end." });
-const outputMismatch = defineRule({
-  id: "output-mismatch",
-  severity: "error",
-  summary: "An output differs from expected.",
-});
-
-export function createHazardChecks({ findings }: HazardSetup): HazardChecks {
+export function createHazardChecks(setup: HazardSetup): HazardChecks {
+  const { plan, heap } = setup;
+  const histories = new Histories(plan.buffers);
+  const races = new RaceDetector(setup, histories);
+  const flags = new FlagChecks(setup, (core) => races.orderOf(core));
+  const undefinedBytes = new UndefinedBytes(setup, plan);
   return {
-    observers: [],
-    finish([core]) {
-      const wait = core?.pending.pipes.find((queue) => queue.length > 0)?.peek();
-      if (wait) findings.report(deadlock, wait.site, t("This wait can never end."));
+    observers: [races, flags, undefinedBytes, new GlobalWrites(setup, plan.buffers)],
+    finish(stuck) {
+      if (stuck.length > 0) return explainDeadlock(setup, stuck, flags.openChannels);
+      flags.finish();
+      for (const placed of plan.buffers) {
+        if (placed.buffer.role !== "output" && placed.buffer.role !== "inout") continue;
+        checkOutputDefined(setup, placed, histories.ofBuffer(placed.region), undefinedBytes);
+      }
+      if (races.judge.needsValues && !heap) throw new Interrupt("needsValues");
     },
-    reportMismatch({ buffer }, { mismatches, first: [{ index, actual, expected }] }) {
-      const message = t("{0} elements differ; element {1} is {2}, not {3}.", mismatches, index, actual, expected);
-      findings.report(outputMismatch, buffer.site, message);
+    reportMismatch({ buffer, region }, comparison) {
+      const history = histories.ofBuffer(region);
+      reportMismatch(setup, buffer, comparison, (index) =>
+        history.lastWriter(region.start + Math.floor(index * buffer.dtype.bytes)),
+      );
     },
   };
 }

@@ -38,6 +38,12 @@ export interface FindingDetails {
   related?: { site: number; message: Message }[];
   /** Findings of one rule with the same cause are one fault: the later ones become notes of the first. */
   cause?: string;
+  /** Findings of different rules about the same subject, such as one pair of pipes, are one fault too. */
+  subject?: string;
+  /** Replaces the rule's own consequences. */
+  consequences?: Rule["consequences"];
+  /** Rules whose findings this one explains even if they were made before it. */
+  explainsEarlier?: readonly string[];
   fixes?: FixHint[];
 }
 
@@ -76,8 +82,7 @@ export class FindingLog {
 
   toFindings(launches: string[]): Finding[] {
     const faults: { entry: Entry; finding: Finding }[] = [];
-    for (const entry of this.entries.values()) {
-      if (this.isIgnored(entry)) continue;
+    for (const entry of causesFirst([...this.entries.values()].filter((known) => !this.isIgnored(known)))) {
       const finding = this.toFinding(entry, launches);
       const fault = faults.find((earlier) => explains(earlier.entry, entry));
       if (!fault) faults.push({ entry, finding });
@@ -121,11 +126,25 @@ function textOf(message: Message): string {
   return typeof message === "string" ? message : message();
 }
 
+/** Cores run one after another, so an effect can be found before its cause. */
+function causesFirst(entries: readonly Entry[]): Entry[] {
+  const ordered: Entry[] = [];
+  for (const entry of entries) {
+    const { explainsEarlier } = entry.details;
+    const effect = ordered.findIndex((other) => explainsEarlier?.includes(other.rule.id) && explains(entry, other));
+    ordered.splice(effect < 0 ? ordered.length : effect, 0, entry);
+  }
+  return ordered;
+}
+
 function explains(earlier: Entry, later: Entry): boolean {
-  const { cause } = later.details;
-  if (earlier.rule === later.rule && cause !== undefined && cause === earlier.details.cause) return true;
-  if (severityOf(earlier) !== "error") return false;
-  const { consequences } = earlier.rule;
+  const { cause, subject } = later.details;
+  const isSameCause = earlier.rule === later.rule && cause !== undefined && cause === earlier.details.cause;
+  // An error never hangs under a lesser finding, which would hide it from the launch's status.
+  if (severityOf(earlier) !== "error") return isSameCause && severityOf(later) !== "error";
+  if (isSameCause) return true;
+  if (earlier.rule !== later.rule && subject !== undefined && subject === earlier.details.subject) return true;
+  const consequences = earlier.details.consequences ?? earlier.rule.consequences;
   return consequences === "all" || (consequences?.includes(later.rule.id) ?? false);
 }
 

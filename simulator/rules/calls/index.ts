@@ -6,6 +6,7 @@ import "./fractional-size";
 import "./global-bounds";
 import "./local-alignment";
 import "./local-bounds";
+import "./operand-overlap";
 import "./parameter-range";
 import "./queue-state";
 import "./tensor-leak";

@@ -1,1 +1,8 @@
-export {};
+import "./atomic-left-on";
+import "./cache-coherence";
+import "./deadlock";
+import "./flag-misuse";
+import "./input-written";
+import "./output-mismatch";
+import "./race";
+import "./uninitialized";

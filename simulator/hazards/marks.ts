@@ -1,0 +1,85 @@
+import type { Access } from "../machine/access";
+import type { Marks } from "../machine/instruction";
+import { anyBytes, compact, setBytes } from "./footprint";
+import { RangeMap } from "./range-map";
+
+/** Undefined bytes of an access. Offsets count its own bytes in the order of its elements, leaving out the gaps. */
+export interface MarkedRange {
+  start: number;
+  end: number;
+  mark: number;
+}
+
+/** The mark of every byte of a launch, as ranges. */
+export class MarkMap implements Marks {
+  private readonly global = new RangeMap(0);
+  private readonly onChip = new RangeMap(0);
+  private found = 0;
+
+  constructor(private readonly gmStart: number) {}
+
+  read(at: number, bytes: number): number {
+    return this.mapAt(at).some(at, at + bytes, this.isMarked) ? this.found : 0;
+  }
+
+  write(at: number, bytes: number, mark: number): void {
+    this.mapAt(at).set(at, at + bytes, mark);
+  }
+
+  copy(to: number, from: number, bytes: number): void {
+    const ranges: MarkedRange[] = [];
+    this.collect(ranges, from, bytes, 0);
+    this.write(to, bytes, 0);
+    for (const { start, end, mark } of ranges) this.write(to + start, end - start, mark);
+  }
+
+  /** A mark within the access that is not 0, or 0. */
+  firstIn(access: Access): number {
+    return anyBytes(this.mapAt(access.at), compact(access), this.isMarked) ? this.found : 0;
+  }
+
+  fill(access: Access, mark: number): void {
+    setBytes(this.mapAt(access.at), compact(access), mark);
+  }
+
+  rangesIn(access: Access): MarkedRange[] {
+    const ranges: MarkedRange[] = [];
+    if (this.firstIn(access) === 0) return ranges;
+    if (isContiguous(access)) {
+      this.collect(ranges, access.at, access.totalBytes, 0);
+      return ranges;
+    }
+    let run = 0;
+    access.forEachRun((at) => this.collect(ranges, at, access.bytes, run++ * access.bytes));
+    return ranges;
+  }
+
+  fillRanges(access: Access, ranges: readonly MarkedRange[]): void {
+    const { at, runs, runStride, rowStride } = access;
+    const bytes = isContiguous(access) ? access.totalBytes : access.bytes;
+    for (const { start, end, mark } of ranges) {
+      for (let offset = start; offset < end;) {
+        const run = Math.floor(offset / bytes);
+        const length = Math.min(end, (run + 1) * bytes) - offset;
+        this.write(at + Math.floor(run / runs) * rowStride + (run % runs) * runStride + (offset % bytes), length, mark);
+        offset += length;
+      }
+    }
+  }
+
+  private collect(ranges: MarkedRange[], at: number, bytes: number, offset: number): void {
+    this.mapAt(at).some(at, at + bytes, (mark, start, end) => {
+      if (mark !== 0) ranges.push({ start: offset + start - at, end: offset + end - at, mark });
+    });
+  }
+
+  private mapAt(at: number): RangeMap<number> {
+    return at >= this.gmStart ? this.global : this.onChip;
+  }
+
+  private readonly isMarked = (mark: number): boolean => (this.found = mark) !== 0;
+}
+
+function isContiguous({ bytes, runs, runStride, rows, rowStride }: Access): boolean {
+  return (runs === 1 || runStride === bytes) && (rows === 1 || rowStride === runs * bytes);
+}
