@@ -160,7 +160,7 @@ class PanelHost {
         return this.post({ kind: "answer", ticket, answer });
       }
       case "reveal":
-        return revealSource(message.location, this.panel?.viewColumn);
+        return revealSource(message.location, message.text, this.panel?.viewColumn);
       case "show":
         return this.show(message.id);
       case "runAgain": {

@@ -13,10 +13,13 @@ export interface PanelContent {
 export interface SourceLine {
   file: string;
   line: number;
+  /** As in RunRecord.sourceLines. */
+  text: string;
 }
 
 export type PanelAction =
-  | { kind: "reveal"; location: Location }
+  /** With `text`, the line is found again if edits have moved it. */
+  | { kind: "reveal"; location: Location; text?: string }
   | { kind: "show"; id: string }
   | { kind: "runAgain" | "pin" | "unpin" | "save" | "open" };
 

@@ -1,30 +1,48 @@
 // Two-way selection between the panel and the text editors.
 import * as vscode from "vscode";
 import type { Location } from "../../simulator/machine/sites";
+import { excerpt } from "../../simulator/profile/recording";
 import type { SourceLine } from "./messages";
 
-/** Selects a span of source beside the panel, which keeps the focus. */
-export async function revealSource(location: Location, panelColumn: vscode.ViewColumn | undefined): Promise<void> {
+/** Selects a span of source beside the panel, which keeps the focus. `text` is what its first line held. */
+export async function revealSource(
+  location: Location,
+  text: string | undefined,
+  panelColumn: vscode.ViewColumn | undefined,
+): Promise<void> {
   const uri = vscode.Uri.file(location.file);
-  const { line, column, endLine, endColumn } = location;
-  const position = (line: number, column: number): vscode.Position =>
-    new vscode.Position(Math.max(0, line - 1), Math.max(0, column - 1));
-  const selection = new vscode.Range(position(line, column), position(endLine, endColumn));
-  const others = vscode.window.visibleTextEditors.filter(({ viewColumn }) => viewColumn && viewColumn !== panelColumn);
-  const editor = others.find(({ document }) => document.uri.fsPath === uri.fsPath) ?? others[0];
-  const freeColumn = panelColumn === vscode.ViewColumn.One ? vscode.ViewColumn.Two : vscode.ViewColumn.One;
-  try {
-    await vscode.workspace.fs.stat(uri);
-  } catch {
-    // A notification would turn a path that looks like Markdown into a link; the status bar does not.
+  // A saved profile may name any path, and on Windows merely opening one like \\host\share contacts that host.
+  const isReachable = uri.authority === "" || vscode.workspace.getWorkspaceFolder(uri) !== undefined;
+  const document = isReachable && (await vscode.workspace.openTextDocument(uri).then(undefined, () => undefined));
+  if (!document) {
     vscode.window.setStatusBarMessage(vscode.l10n.t("{0} is not on this computer.", location.file), 5000);
     return;
   }
-  await vscode.window.showTextDocument(uri, {
+  const shift = text ? distanceTo(text, document, location.line - 1) : 0;
+  const position = (line: number, column: number): vscode.Position =>
+    new vscode.Position(Math.max(0, line - 1 + shift), Math.max(0, column - 1));
+  const others = vscode.window.visibleTextEditors.filter(({ viewColumn }) => viewColumn && viewColumn !== panelColumn);
+  const editor = others.find((other) => other.document === document) ?? others[0];
+  const freeColumn = panelColumn === vscode.ViewColumn.One ? vscode.ViewColumn.Two : vscode.ViewColumn.One;
+  await vscode.window.showTextDocument(document, {
     viewColumn: editor?.viewColumn ?? freeColumn,
     preserveFocus: true,
-    selection,
+    selection: new vscode.Range(
+      position(location.line, location.column),
+      position(location.endLine, location.endColumn),
+    ),
   });
+}
+
+/** How many lines from `line` the nearest one with this text is, or 0 if there is none. */
+function distanceTo(text: string, document: vscode.TextDocument, line: number): number {
+  const holdsText = (at: number): boolean =>
+    at >= 0 && at < document.lineCount && excerpt(document.lineAt(at).text) === text;
+  for (let distance = 0; distance < document.lineCount; distance++) {
+    if (holdsText(line + distance)) return distance;
+    if (holdsText(line - distance)) return -distance;
+  }
+  return 0;
 }
 
 /** Reports the line that the user puts the cursor on. Selections that the panel itself makes are not reported. */
@@ -32,6 +50,7 @@ export function watchCursor(listener: (cursor: SourceLine) => void): vscode.Disp
   const { Keyboard, Mouse } = vscode.TextEditorSelectionChangeKind;
   return vscode.window.onDidChangeTextEditorSelection(({ textEditor: { document }, selections, kind }) => {
     if ((kind !== Keyboard && kind !== Mouse) || document.uri.scheme !== "file") return;
-    listener({ file: document.uri.fsPath, line: selections[0].active.line + 1 });
+    const { lineNumber, text } = document.lineAt(selections[0].active);
+    listener({ file: document.uri.fsPath, line: lineNumber + 1, text: excerpt(text) });
   });
 }

@@ -138,7 +138,8 @@ export class ProfileStore {
       "ascendc/panel/save": ({ id, path }) => saveProfile(path, this.recordingOf(id)).then(() => null),
       "ascendc/panel/open": async ({ path }) => ({ id: await this.open(path) }),
     };
-    for (const [method, handler] of Object.entries(handlers)) connection.onRequest(method, handler);
+    for (const [method, handler] of Object.entries(handlers))
+      connection.onRequest(method, async (params): Promise<unknown> => handler(params as never));
     this.changeListeners.push(() => void connection.sendNotification(RESULTS_CHANGED));
   }
 

@@ -1,11 +1,13 @@
 // Answers a view's questions about one timeline. It runs in the server for the panel, and in the page for the report.
 import { PIPE_COUNT, PIPES_OF_CORE } from "../chips/pipes";
 import { InstructionKind } from "../machine/instruction";
-import type { Timeline } from "../timing/timeline";
+import { StartReason, type Timeline } from "../timing/timeline";
+import { walkCriticalPath } from "./critical-path";
 import {
   coreOfLane,
   cyclesOf,
   firstWhere,
+  holdsPipe,
   instructionOf,
   isIssue,
   issueSlice,
@@ -53,7 +55,10 @@ export class TimelineBrowser {
     switch (query.kind) {
       case "window": {
         const test = query.highlight && this.useHighlight(query.highlight).test;
-        return query.lanes.map((lane) => this.lane(lane).window(query, test));
+        return [
+          ...query.lanes.map((lane) => this.lane(lane).window(query, false, test)),
+          ...query.thinLanes.map((lane) => this.lane(lane).window(query, true, test)),
+        ];
       }
       case "slice":
         return this.detail(query.slice);
@@ -61,6 +66,10 @@ export class TimelineBrowser {
         return this.detail(this.lane(query.lane).nearest(query.time, query.within));
       case "neighbour":
         return this.detail(this.lane(this.laneOfSlice(query.slice)).neighbour(query.slice, query.step));
+      case "count": {
+        const { test } = this.useHighlight(query.highlight);
+        return this.slices.reduce((count, slice) => (test(slice) ? count + 1 : count), 0);
+      }
       case "match":
         return this.match(query);
       case "busy":
@@ -79,10 +88,10 @@ export class TimelineBrowser {
   }
 
   private forEachSlice(visit: (slice: number, lane: number) => void): void {
-    const { count, issueCycles, cycles } = this.timeline;
+    const { count, issueCycles } = this.timeline;
     for (let id = 0; id < count; id++) {
       if (issueCycles[id] > 0) visit(issueSlice(id), this.laneOfSlice(issueSlice(id)));
-      if (cycles[id] > 0) visit(runSlice(id), this.laneOfSlice(runSlice(id)));
+      if (holdsPipe(this.timeline, id)) visit(runSlice(id), this.laneOfSlice(runSlice(id)));
     }
   }
 
@@ -132,7 +141,7 @@ export class TimelineBrowser {
     const critical = highlight.critical ? this.critical() : undefined;
     const test: SliceTest = (slice) => {
       const id = instructionOf(slice);
-      if (critical ? critical[slice] === 0 : isIssue(slice) && timeline.cycles[id] > 0) return false;
+      if (critical ? critical[slice] === 0 : isIssue(slice) && holdsPipe(timeline, id)) return false;
       return (byName[timeline.name[id]] || byLine[timeline.site[id]]) && (!sites || sites.has(timeline.site[id]));
     };
     return (this.highlight = { key, test });
@@ -161,6 +170,9 @@ export class TimelineBrowser {
   private critical(): Uint8Array {
     if (this.criticalSlices) return this.criticalSlices;
     const marks = new Uint8Array(2 * this.timeline.count);
+    walkCriticalPath(this.timeline, (id, isIssue, cycles) => {
+      if (cycles > 0) marks[isIssue ? issueSlice(id) : runSlice(id)] = 1;
+    });
     return (this.criticalSlices = marks);
   }
 
@@ -180,18 +192,15 @@ export class TimelineBrowser {
     };
   }
 
-  /** A signal takes no time, so the news is the work that it was set after. */
+  /** A signal is no news in itself, so it is followed back to the work that it was set after, if that is what held it. */
   private causeOf(id: number): number {
-    const { cause, kind, pipe, core } = this.timeline;
-    const direct = cause[id];
-    if (direct < 0 || kind[direct] !== InstructionKind.Set) return direct;
-    let earlier = cause[direct];
-    for (let step = 0; step < MAX_CAUSE_STEPS; step++, earlier = cause[earlier]) {
-      if (earlier < 0 || pipe[earlier] !== pipe[direct] || core[earlier] !== core[direct]) break;
-      if (kind[earlier] === InstructionKind.Operation) return earlier;
-      if (isWaiting(this.timeline, runSlice(earlier)) && this.timeline.cycles[earlier] > 0) break;
+    const { cause, kind, reason } = this.timeline;
+    let signal = cause[id];
+    for (let step = 0; step < MAX_CAUSE_STEPS && kind[signal] === InstructionKind.Set; step++) {
+      if (reason[signal] === StartReason.Issue || cause[signal] < 0) break;
+      signal = cause[signal];
     }
-    return direct;
+    return holdsPipe(this.timeline, signal) ? signal : cause[id];
   }
 
   private info(slice: number): SliceInfo {

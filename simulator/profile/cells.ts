@@ -6,18 +6,15 @@ const HIGHLIGHTED = "A".charCodeAt(0);
 
 /** `busy` is a share of the cell. Any work at all gets a shade, so that nothing vanishes on zooming out. */
 export function encodeCell(busy: number, isHighlighted: boolean): string {
-  const shade = busy > 1e-9 ? Math.min(SHADES, Math.max(1, Math.round(busy * SHADES))) : 0;
+  const shade = busy > 1e-4 ? Math.min(SHADES, Math.max(1, Math.round(busy * SHADES))) : 0;
   return String.fromCharCode((isHighlighted ? HIGHLIGHTED : PLAIN) + shade);
 }
 
-/** Visits each stretch of equal cells that is not blank. `shade` runs from 0 to SHADES. */
-export function forEachStretch(
-  cells: string,
-  visit: (first: number, count: number, shade: number, isHighlighted: boolean) => void,
-): void {
-  for (let first = 0, end = 1; first < cells.length; first = end++) {
-    const code = cells.charCodeAt(first);
-    while (cells.charCodeAt(end) === code) end++;
-    if (code !== PLAIN) visit(first, end - first, code - (code < PLAIN ? HIGHLIGHTED : PLAIN), code < PLAIN);
-  }
+/** From 0 to SHADES. */
+export function shadeAt(cells: string, cell: number): number {
+  return cells.charCodeAt(cell) - (isHighlightedAt(cells, cell) ? HIGHLIGHTED : PLAIN);
+}
+
+export function isHighlightedAt(cells: string, cell: number): boolean {
+  return cells.charCodeAt(cell) < PLAIN;
 }

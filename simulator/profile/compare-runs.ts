@@ -1,5 +1,6 @@
 // Pairs the calls of two runs whose source may differ.
 import { baseName, type RunRecord } from "./recording";
+import type { SiteCost } from "./summary";
 
 /**
  * For each site of `run`, the same call in `baseline`, or -1. Edits move lines, so calls are paired by their text; those
@@ -36,4 +37,22 @@ function groupSites(
     if (!groups.get(key)?.push(site)) groups.set(key, [site]);
   });
   return groups;
+}
+
+/** One call on one pipe, in either run or in both. */
+export interface CostChange {
+  now?: SiteCost;
+  before?: SiteCost;
+}
+
+export function compareCosts(run: RunRecord, baseline: RunRecord): CostChange[] {
+  const matches = matchSites(run, baseline);
+  const unpaired = new Map(baseline.report.profile?.sites.map((cost) => [`${cost.site} ${cost.pipe}`, cost]));
+  const changes = (run.report.profile?.sites ?? []).map((now) => {
+    const key = `${matches[now.site]} ${now.pipe}`;
+    const before = unpaired.get(key);
+    unpaired.delete(key);
+    return { now, before };
+  });
+  return [...changes, ...[...unpaired.values()].map((before) => ({ before }))];
 }

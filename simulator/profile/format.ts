@@ -26,6 +26,14 @@ export function formatTime(microseconds: number): string {
   return microseconds === 0 ? "0" : scaled(microseconds * 1000, 1000, ["ns", "µs", "ms", "s"]);
 }
 
+/** A mark on a time axis, in the unit that suits the axis's `largest` mark and with the digits that `step` needs. */
+export function formatTick(microseconds: number, step: number, largest: number): string {
+  if (microseconds === 0) return "0";
+  const [scale, unit] = largest >= 1000 ? [1e-3, "ms"] : largest >= 1 ? [1, "µs"] : [1e3, "ns"];
+  const digits = Math.max(0, Math.min(20, Math.ceil(-Math.log10(step * scale) - 1e-9)));
+  return `${(microseconds * scale).toFixed(digits)} ${unit}`;
+}
+
 export function formatBytes(bytes: number): string {
   const format = (value: number): string => (Number.isInteger(value) ? formatCount(value) : formatNumber(value));
   return scaled(bytes, 1024, ["B", "KiB", "MiB", "GiB", "TiB"], format);

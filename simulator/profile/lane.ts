@@ -3,7 +3,7 @@ import { Pipe, PIPE_COUNT } from "../chips/pipes";
 import { InstructionKind } from "../machine/instruction";
 import type { Timeline } from "../timing/timeline";
 import { encodeCell } from "./cells";
-import { SliceFlag, type LaneWindow, type VisibleSlice, type WindowQuery } from "./queries";
+import { SliceFlag, type LaneWindow, type VisibleSlice, type CellGrid } from "./queries";
 
 export const laneOf = (core: number, pipe: Pipe): number => core * PIPE_COUNT + pipe;
 export const coreOfLane = (lane: number): number => Math.floor(lane / PIPE_COUNT);
@@ -29,6 +29,11 @@ export function pipeOf(timeline: Timeline, slice: number): Pipe {
   return isIssue(slice) || pipe === Pipe.ALL ? Pipe.S : pipe;
 }
 
+/** Whether an instruction's run has a slice. A Set's span is only the tail of the work before it, so it has none. */
+export function holdsPipe(timeline: Timeline, id: number): boolean {
+  return timeline.cycles[id] > 0 && timeline.kind[id] !== InstructionKind.Set;
+}
+
 export function isWaiting(timeline: Timeline, slice: number): boolean {
   const kind = timeline.kind[instructionOf(slice)];
   return !isIssue(slice) && (kind === InstructionKind.Wait || kind === InstructionKind.Barrier);
@@ -46,6 +51,11 @@ export function firstWhere(low: number, high: number, test: (index: number) => b
 
 /** Says whether a slice is highlighted. */
 export type SliceTest = (slice: number) => boolean;
+
+/** A slice is drawn by itself from this width on. */
+const MIN_CELLS = 2;
+/** How many wide slices may start in one cell; any more only add shade. */
+const MAX_OVERLAPPING = 4;
 
 export class Lane {
   /** By index: the latest end of that slice and all before it. */
@@ -72,42 +82,39 @@ export class Lane {
     }
   }
 
-  window({ cellCycles, firstCell, cellCount }: WindowQuery, test?: SliceTest): LaneWindow {
-    const { timeline, slices } = this;
+  /** With `shadeOnly`, no slice is given by itself, however wide. */
+  window(grid: CellGrid, shadeOnly: boolean, test?: SliceTest): LaneWindow {
+    const { cellCycles, firstCell, cellCount } = grid;
     const highlightedBefore = test && this.highlightedBefore(test);
-    const visible: VisibleSlice[] = [];
-    const showIfWide = (index: number): boolean => {
-      const slice = slices[index];
-      const cycles = cyclesOf(timeline, slice);
-      if (cycles < cellCycles) return false;
-      const flags = (isWaiting(timeline, slice) ? SliceFlag.Waiting : 0) | (test?.(slice) ? SliceFlag.Highlighted : 0);
-      visible.push([slice, this.start(index), cycles, timeline.name[instructionOf(slice)], flags]);
-      return true;
-    };
-    const from = firstCell * cellCycles;
-    let next = this.firstFrom(from);
-    const earliest = firstWhere(0, next, (index) => this.reach[index] > from);
-    for (let i = earliest; i < next && i < earliest + MAX_OVERLAPPING; i++) if (this.end(i) > from) showIfWide(i);
+    const slices: VisibleSlice[] = [];
     let cells = "";
+    let time = firstCell * cellCycles;
+    // Slices from `open` up to `next` may touch the current cell.
+    let open = firstWhere(0, this.slices.length, (index) => this.reach[index] > time);
+    let [next, examined, wideUntil] = [this.firstFrom(time), open, 0];
+    let busy = this.busyUntil(time, next);
     for (let cell = 1; cell <= cellCount; cell++) {
-      const [first, cellEnd] = [next, (firstCell + cell) * cellCycles];
-      next = this.firstFrom(cellEnd, first);
-      // A wide slice outlasts the cell that it starts in, so it is among the last few that start there.
-      let narrowEnd = next;
-      while (narrowEnd > first && next - narrowEnd < MAX_OVERLAPPING && this.reach[narrowEnd - 1] >= cellEnd)
-        narrowEnd--;
-      let busy = this.busyBefore[next] - this.busyBefore[first];
-      let marked = highlightedBefore ? highlightedBefore[next] - highlightedBefore[first] : 0;
-      let narrow = next - first;
-      for (let i = narrowEnd; i < next; i++) {
-        if (!showIfWide(i)) continue;
-        busy -= this.busyBefore[i + 1] - this.busyBefore[i];
-        if (test?.(slices[i])) marked--;
-        narrow--;
+      const [cellStart, busyAtStart] = [time, busy];
+      time = (firstCell + cell) * cellCycles;
+      next = this.firstFrom(time, next);
+      busy = this.busyUntil(time, next);
+      // What wide slices cover is drawn by them, so it adds no shade.
+      let covered = Math.max(0, Math.min(wideUntil, time) - cellStart);
+      let isHidden = covered >= time - cellStart;
+      for (const index of shadeOnly ? [] : this.wideAmong(examined, next, cellStart, MIN_CELLS * cellCycles)) {
+        slices.push(this.describe(index, test));
+        if (isWaiting(this.timeline, this.slices[index])) continue;
+        const from = Math.max(wideUntil, cellStart, this.start(index));
+        wideUntil = Math.max(wideUntil, this.end(index));
+        covered += Math.max(0, Math.min(wideUntil, time) - from);
+        isHidden ||= from === cellStart;
       }
-      cells += encodeCell(narrow > 0 ? busy / cellCycles : 0, marked > 0);
+      const share = isHidden ? 0 : (busy - busyAtStart - covered) / cellCycles;
+      cells += encodeCell(share, !!highlightedBefore && highlightedBefore[next] > highlightedBefore[open]);
+      examined = next;
+      open = firstWhere(open, next, (index) => this.reach[index] > time);
     }
-    return { lane: this.id, slices: visible, cells };
+    return { lane: this.id, slices, cells };
   }
 
   /** The slice that is drawn at a time or, failing that, the closest one `within` reach. */
@@ -133,8 +140,28 @@ export class Lane {
     return this.busyUntil(to) - this.busyUntil(from);
   }
 
-  private busyUntil(time: number): number {
-    const count = this.firstFrom(time);
+  /**
+   * The indices in [first, end) of slices that last `cycles` or more and end after `time`. All of them start before the
+   * current cell ends, and a wide one outlasts that cell, so only those from which the lane reaches that far can be wide.
+   */
+  private wideAmong(first: number, end: number, time: number, cycles: number): number[] {
+    const wide: number[] = [];
+    const from = firstWhere(first, end, (i) => this.reach[i] > time && this.reach[i] >= this.start(first) + cycles);
+    for (let i = from; i < end && wide.length < MAX_OVERLAPPING; i++) {
+      if (cyclesOf(this.timeline, this.slices[i]) >= cycles && this.end(i) > time) wide.push(i);
+    }
+    return wide;
+  }
+
+  private describe(index: number, test?: SliceTest): VisibleSlice {
+    const { timeline } = this;
+    const slice = this.slices[index];
+    const flags = (isWaiting(timeline, slice) ? SliceFlag.Waiting : 0) | (test?.(slice) ? SliceFlag.Highlighted : 0);
+    return [slice, this.start(index), cyclesOf(timeline, slice), timeline.name[instructionOf(slice)], flags];
+  }
+
+  /** `count` slices start before `time`. */
+  private busyUntil(time: number, count = this.firstFrom(time)): number {
     let overhang = 0;
     for (let i = count - 1; i >= 0 && this.reach[i] > time; i--) {
       if (!isWaiting(this.timeline, this.slices[i])) overhang = Math.max(overhang, this.end(i) - time);
@@ -151,8 +178,11 @@ export class Lane {
   }
 
   private firstFrom(time: number, low = 0): number {
-    if (low < this.slices.length && this.start(low) >= time) return low;
-    return firstWhere(low, this.slices.length, (index) => this.start(index) >= time);
+    // The answer is usually close to `low`, so the search widens from there.
+    let high = low;
+    for (let step = 1; high < this.slices.length && this.start(high) < time; step *= 2)
+      [low, high] = [high + 1, high + step];
+    return firstWhere(low, Math.min(high, this.slices.length), (index) => this.start(index) >= time);
   }
 
   private start(index: number): number {
@@ -163,6 +193,3 @@ export class Lane {
     return this.start(index) + cyclesOf(this.timeline, this.slices[index]);
   }
 }
-
-/** How many slices that overlap one instant are looked at one by one; any more only add shade. */
-const MAX_OVERLAPPING = 8;

@@ -22,13 +22,18 @@ export interface TimelineOutline {
   activity: number[][];
 }
 
-export interface WindowQuery {
-  /** See `laneOf`. */
-  lanes: number[];
-  /** Time is cut into cells from cycle 0. A slice that is shorter than a cell only adds to its cell's shade. */
+/** Time is cut into equal cells from cycle 0. Slices too narrow to tell apart only add to their cells' shade. */
+export interface CellGrid {
   cellCycles: number;
   firstCell: number;
   cellCount: number;
+}
+
+export interface WindowQuery extends CellGrid {
+  /** See `laneOf`. */
+  lanes: number[];
+  /** The lanes of collapsed cores, of which only the shades are wanted. */
+  thinLanes: number[];
   highlight?: Highlight;
 }
 
@@ -75,6 +80,8 @@ export interface TimelineQueries {
   nearest: { query: { lane: number; time: number; within: number }; answer: SliceDetail | null };
   /** The slice before or after one, on its lane. */
   neighbour: { query: { slice: number; step: 1 | -1 }; answer: SliceDetail | null };
+  /** How many slices are highlighted. */
+  count: { query: { highlight: Highlight }; answer: number };
   /** The highlighted slice before or after one, wrapping around; without `from`, the first on `core`. */
   match: {
     query: { highlight: Highlight; from?: number; core: number; step: 1 | -1 };
