@@ -18,6 +18,6 @@ export function showFirstError(problems: RunProblem[]): boolean {
   const { uri, range } = toLocation(error.location);
   void vscode.window
     .showErrorMessage(plain(error.message), vscode.l10n.t("Go to Line"))
-    .then((chosen) => chosen && vscode.window.showTextDocument(uri, { selection: range }));
+    .then((chosen) => void (chosen && vscode.window.showTextDocument(uri, { selection: range })));
   return true;
 }

@@ -1,12 +1,17 @@
-// The first step of `npm start`, `npm test` and `npm run editor`. It needs nothing but Node: it installs the
-// dependencies where they are missing or out of date, then hands over to the task.
+// The first step of `npm start`, `npm test`, `npm run editor` and `npm run ci`. It needs nothing but Node: it installs
+// the dependencies where they are missing or out of date, then hands over to the task.
 import { spawnSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 
 const ROOT = join(fileURLToPath(import.meta.url), "..", "..");
-const TASKS = { start: "scripts/start.ts", test: "scripts/test.ts", editor: "scripts/editor/main.ts" };
+const TASKS = {
+  start: "scripts/start.ts",
+  test: "scripts/test.ts",
+  editor: "scripts/editor/main.ts",
+  ci: "scripts/ci.ts",
+};
 
 function node(...args) {
   const { status } = spawnSync(process.execPath, args, { cwd: ROOT, stdio: "inherit" });

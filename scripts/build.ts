@@ -2,6 +2,7 @@
 import { build, type BuildOptions, type Plugin } from "esbuild";
 import { chmodSync, copyFileSync, existsSync, statSync } from "node:fs";
 import { basename, join } from "node:path";
+import { writeNotices } from "./build-notices";
 import { buildSimd } from "./build-simd";
 import { buildTypes } from "./build-types";
 import { DIST, ROOT } from "./support/paths";
@@ -23,6 +24,7 @@ const COMMON: BuildOptions = {
   outdir: "dist",
   logLevel: "warning",
   target: "es2022",
+  metafile: true,
 };
 
 /** TypeScript is most of the weight, so the bundles share one copy. */
@@ -40,17 +42,23 @@ function present(entries: Record<string, string>): Record<string, string> {
 
 export async function buildAll({ types = true } = {}): Promise<void> {
   await buildSimd();
-  if (existsSync(join(ROOT, "scripts/build-api-reference.ts")))
-    run(process.execPath, ["--require", "tsx/cjs", "scripts/build-api-reference.ts"]);
-  await Promise.all([
+  if (existsSync(join(ROOT, "scripts/build-api-reference.ts"))) runScript("scripts/build-api-reference.ts");
+  runScript("scripts/build-grammar.ts");
+  const bundles = await Promise.all([
     build({ ...FOR_NODE, entryPoints: present(NODE_BUNDLES) }),
     build({ ...FOR_NODE, entryPoints: present({ cli: "cli/main.ts" }), banner: { js: "#!/usr/bin/env node" } }),
     build({ ...COMMON, entryPoints: present({ panel: "client/panel/webview/main.tsx" }), minify: true }),
-    buildTypeScript(),
   ]);
+  await buildTypeScript();
+  writeNotices(bundles.flatMap(({ metafile }) => Object.keys(metafile!.inputs)));
   if (existsSync(join(DIST, "cli.js"))) chmodSync(join(DIST, "cli.js"), 0o755);
   for (const file of PARSER_FILES) copyFileSync(join(ROOT, "node_modules", file), join(DIST, basename(file)));
   if (types) buildTypes(ROOT);
+}
+
+/** For a step that imports the simulator, which cannot be loaded until its SIMD modules are built. */
+function runScript(path: string): void {
+  run(process.execPath, ["--require", "tsx/cjs", path]);
 }
 
 /** It takes most of the build's time, and changes only with the installed package. */
