@@ -27,16 +27,17 @@ export function SliceFacts({ model, slice }: SliceProps): JSX.Element {
     t("{0} ({1} cycles)", formatTime(time), Math.round(cycles)),
     t("from {0}", formatTime(model.microseconds(start))),
     bytes > 0 && t("{0} at {1}", formatBytes(bytes), formatBandwidth((bytes / time) * 1e6)),
-    t("{0} of {1}", PIPE_LABELS[pipeOfLane(lane)], coreNamer(cores)(cores[coreOfLane(lane)])),
+    `${coreNamer(cores)(cores[coreOfLane(lane)])} / ${PIPE_LABELS[pipeOfLane(lane)]}`,
     slice.isCritical && t("on the critical path"),
   ];
+  const title = slice.isIssue ? t("Scalar work for {0}", name) : isWait(slice) ? t("Wait in {0}", name) : name;
   const penalties = penaltyNames(slice.penalties);
   const cause = causeSentence(model, slice);
   return (
     <>
       <p>
         <strong>
-          <PipeLabel pipe={pipeOfLane(lane)} name={slice.isIssue ? t("Scalar work for {0}", name) : name} />
+          <PipeLabel pipe={pipeOfLane(lane)} name={title} />
         </strong>{" "}
         <span class="muted">{facts.filter(Boolean).join(" · ")}</span>
       </p>
@@ -66,7 +67,7 @@ function causeSentence({ outline: { cores }, run }: TimelineModel, slice: SliceD
   if (!cause || (!isWait(slice) && slice.reason === StartReason.Issue)) return undefined;
   const pipe = PIPE_LABELS[pipeOfLane(cause.lane)];
   const core = coreOfLane(cause.lane);
-  const where = core === coreOfLane(slice.lane) ? pipe : t("{0} of {1}", pipe, coreNamer(cores)(cores[core]));
+  const where = core === coreOfLane(slice.lane) ? pipe : `${coreNamer(cores)(cores[core])} / ${pipe}`;
   const place = placeName(run.report.sites[cause.site]);
   return isWait(slice)
     ? t("Waited for {0} on {1}, from {2}.", cause.name, where, place)

@@ -12,6 +12,8 @@ import type { FetchedWindow } from "./window-cache";
 const DIMMED = 0.2;
 const MIN_LABEL_PIXELS = 28;
 const LABEL_PADDING = 5;
+/** How far before the end of its cause an arrow starts. */
+const ARROW_REACH = 26;
 const MAX_MEASURED_LABELS = 4000;
 
 interface Box {
@@ -84,6 +86,8 @@ export class Painter {
       const isDimmed = fetched.query.highlight && !(flags & SliceFlag.Highlighted);
       const isWaiting = flags & SliceFlag.Waiting;
       context.globalAlpha = isDimmed ? (isWaiting ? 2 * DIMMED : DIMMED) : 1;
+      // Transfers overlap on their pipe; each one clears its place, so that every start stays visible.
+      context.clearRect(left - 1, top, width + 1, height);
       context.fillStyle = isWaiting ? palette.wait : colour;
       // A hairline of background parts neighbours. Waits are slimmer, so that they differ by more than colour.
       const inset = isWaiting ? 3 : 0;
@@ -132,12 +136,9 @@ export class Painter {
     // The arrow runs from the end of the cause to the moment at which this slice could go on.
     const arrives = cause.start + cause.cycles > selected.start ? to.left + to.width : to.left;
     const direction = Math.sign(to.top - from.top);
-    const [startX, startY] = [from.left + from.width, from.top + from.height / 2];
-    const endY = to.top + (direction > 0 ? 0 : to.height);
-    const bulge = Math.max(startX, arrives) + 18;
-    const path = new Path2D(
-      `M${startX} ${startY}C${bulge} ${startY} ${arrives} ${(startY + endY) / 2} ${arrives} ${endY - 5 * direction}`,
-    );
+    const [startX, startY] = [from.left + from.width - Math.min(from.width / 2, ARROW_REACH), from.top + from.height / 2];
+    const endY = to.top + to.height / 2;
+    const path = new Path2D(`M${startX} ${startY}Q${arrives} ${startY} ${arrives} ${endY - 5 * direction}`);
     const tips = new Path2D(`M${arrives} ${endY}l-4.5 ${-7 * direction}h9z`);
     tips.moveTo(startX, startY);
     tips.arc(startX, startY, 3, 0, 2 * Math.PI);
