@@ -20,8 +20,8 @@ const SIMD_BYTES = 16;
 /** In the order of Format. */
 const FORMATS: readonly DType[] = [float, half, bfloat16_t, int32_t, uint32_t, int16_t, uint16_t, int8_t, uint8_t];
 
-/** Computes `count` elements at `to` from those at `a` and `b`. */
-export type Run = (to: number, a: number, b: number, count: number) => void;
+/** Computes `count` elements at `to` from those at `a` and `b`. `first` is their place among all lanes of all repeats. */
+export type Run = (to: number, a: number, b: number, count: number, first: number) => void;
 
 /** The first bytes of the heap's scratch space hold a run's scalar; the rest is free. */
 export const SCALAR_SCRATCH_BYTES = 32;
@@ -50,6 +50,10 @@ export function fillRun(heap: Heap, dtype: DType, scalar: Scalar): Run {
   return (to, _a, _b, count) => fill(to, pattern, count * dtype.bytes);
 }
 
+export function copyRun({ u8 }: Heap, dtype: DType): Run {
+  return (to, from, _b, count) => void u8.copyWithin(to, from, from + count * dtype.bytes);
+}
+
 /** `compute` also gets the target's old value. */
 export function elementRun<Value extends Scalar = number>(
   { view }: Heap,
@@ -66,9 +70,9 @@ export function elementRun<Value extends Scalar = number>(
   };
 }
 
-/** What Cast makes of one value. From float to float, it rounds to a whole number. */
+/** What Cast makes of one value. From float to float, it rounds to a whole number, and -0 becomes 0. */
 export function castRounder(target: DType, source: DType, mode: RoundMode, saturates: boolean): (x: Scalar) => Scalar {
-  if (target === float && source === float) return (value) => roundToWhole(value as number, mode);
+  if (target === float && source === float) return (value) => roundToWhole((value as number) + 0, mode);
   return rounderTo(target, mode, saturates);
 }
 

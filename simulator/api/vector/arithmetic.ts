@@ -52,7 +52,7 @@ export const Mins: ScalarCall = scalarCall(define("Mins", "unary", NUMBERS), MIN
 /** Multiplies the negative elements by scalarValue, and keeps the others. */
 export const LeakyRelu: ScalarCall = scalarCall(define("LeakyRelu", "unary", after910(FLOATS)), {
   simd: Operation.LeakyRelu,
-  compute: (a, slope) => (a < 0 ? a * slope : a),
+  compute: (a, slope) => (a < 0 || Object.is(a, -0) ? a * slope : a),
 });
 
 /** Turns negative elements into 0, and keeps the others. */

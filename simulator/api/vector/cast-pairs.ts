@@ -34,7 +34,6 @@ const EVERYWHERE: Conversion[] = [
   [half, int32_t, NAMED],
   // The manual's tables for the 910 and the 310P print int64_t here; the headers have int32_t.
   [float, int32_t, NAMED],
-  [int32_t, half],
 ];
 
 const OLDER: Conversion[] = [
@@ -48,6 +47,7 @@ const OLDER: Conversion[] = [
 
 const NEWER: Conversion[] = [
   ...EVERYWHERE,
+  [int32_t, half],
   [int16_t, half, ANY],
   [int16_t, float, NONE],
   [half, int8_t, ANY],
@@ -70,9 +70,16 @@ const NEWER: Conversion[] = [
 export const CAST_PAIRS: ConversionsByArch = {
   A2: [...NEWER, [int4b_t, half, NONE], [half, int4b_t, ANY]],
   "310B": NEWER,
-  "310P": [...OLDER, [half, int4b_t, NONE], [half, int16_t, [CAST_RINT]], [int32_t, int16_t, NONE]],
+  "310P": [...OLDER, [int32_t, half], [half, int4b_t, NONE], [half, int16_t, [CAST_RINT]], [int32_t, int16_t, NONE]],
   "910": OLDER,
 };
+
+const SCALAR: Conversion[] = [
+  [float, half, [CAST_ODD]],
+  [float, int32_t, [CAST_RINT, CAST_FLOOR, CAST_CEIL, CAST_ROUND]],
+];
+
+export const SCALAR_PAIRS: ConversionsByArch = { A2: SCALAR, "310B": SCALAR, "310P": SCALAR };
 
 export function sourceTypes(conversions: ConversionsByArch): TypesByArch {
   return Object.fromEntries(

@@ -3,6 +3,7 @@ import { Pipe } from "../../chips/pipes";
 import type { Access } from "../../machine/access";
 import type { Core } from "../../machine/core";
 import type { Marks } from "../../machine/instruction";
+import { int16_t } from "../../numeric/dtype";
 import type { Heap } from "../../numeric/heap";
 import { SCALAR_SCRATCH_BYTES, type Run } from "../../numeric/vector-runs";
 import type { Call } from "../table";
@@ -20,8 +21,10 @@ export interface Iteration {
 export interface Traits {
   /** The old contents of dst are an input. */
   readsDst?: boolean;
-  /** src1 may be the result of an earlier repeat. */
+  /** src1 may be the result of an earlier repeat, in any type but int16_t. */
   accumulates?: boolean;
+  /** For an instruction that also reads something other than elements: those bytes, and how its marks pass. */
+  extra?: { reads: readonly Access[]; flow(marks: Marks): void };
 }
 
 export function emitElementwise(
@@ -36,15 +39,17 @@ export function emitElementwise(
   const patches = patchesOf(lanes, [dst, ...sources]);
   const writes = touchPatches(core, dst, patches);
   const reads: Access[] = [];
+  const accumulates = traits?.accumulates === true && dst.tensor.dtype !== int16_t;
   let shifted = 0;
   for (let i = 0; i < sources.length; i++) {
     touchPatches(core, sources[i], patches, reads);
     if (lanes.isUnknown) continue;
-    const overlap = checkOverlap(core, lanes, dst, sources[i], i === 1 && traits?.accumulates === true);
+    const overlap = checkOverlap(core, lanes, dst, sources[i], i === 1 && accumulates);
     if (overlap === "shifted") shifted |= 1 << i;
   }
   if (core.isStatic) return;
   if (traits?.readsDst) reads.push(...writes);
+  if (traits?.extra) reads.push(...traits.extra.reads);
   const inputs = traits?.readsDst ? [...sources, dst] : sources;
   core.emit({
     name: call.name,
@@ -53,7 +58,9 @@ export function emitElementwise(
     reads,
     writes,
     execute: (heap) => runPatches(heap, iteration, patches, shifted, prepare(heap)),
-    flow: shifted || revisitsBlocks(dst, lanes) ? (marks) => passMarks(marks, lanes, dst, inputs) : "elementwise",
+    flow:
+      traits?.extra?.flow ??
+      (shifted || revisitsBlocks(dst, lanes) ? (marks) => passMarks(marks, lanes, dst, inputs) : "elementwise"),
   });
 }
 
@@ -71,7 +78,7 @@ function startOf(heap: Heap, { lanes, dst, sources }: Iteration, index: number, 
 const ASIDE_BYTES = 512 * 1024;
 
 function runPatches(heap: Heap, iteration: Iteration, patches: readonly Patch[], shifted: number, run: Run): void {
-  const { dst, sources } = iteration;
+  const { lanes, dst, sources } = iteration;
   const a = sources[0] ?? dst;
   const b = sources[1] ?? a;
   const aAt = startOf(heap, iteration, 0, shifted);
@@ -81,7 +88,13 @@ function runPatches(heap: Heap, iteration: Iteration, patches: readonly Patch[],
     for (const patch of patches) {
       if (repeat < patch.repeat || repeat >= patch.repeat + patch.repeats) continue;
       for (let i = 0, { lane } = patch; i < patch.runs; i++, lane += patch.laneStep) {
-        run(dst.addressOf(repeat, lane), aAt + a.offsetOf(repeat, lane), bAt + b.offsetOf(repeat, lane), patch.length);
+        run(
+          dst.addressOf(repeat, lane),
+          aAt + a.offsetOf(repeat, lane),
+          bAt + b.offsetOf(repeat, lane),
+          patch.length,
+          repeat * lanes.perRepeat + lane,
+        );
       }
     }
   }

@@ -1,8 +1,7 @@
 // Reads the arguments that follow a call's operands: a count, or a mask, a repeat count and strides.
 import { REPEAT_BYTES } from "../../arithmetic";
 import { Pipe } from "../../chips/pipes";
-import type { Core } from "../../machine/core";
-import { currentCore } from "../../machine/core";
+import { currentCore, type Core } from "../../machine/core";
 import { KernelError } from "../../machine/interrupts";
 import type { VectorRate } from "../../machine/work";
 import { float, half, type DType } from "../../numeric/dtype";
@@ -127,8 +126,8 @@ export function binaryIteration(
   src0: Tensor,
   src1: Tensor,
   rest: readonly unknown[],
-  perRepeat = lanesPerRepeat(dst, src0),
 ): Iteration {
+  const perRepeat = lanesPerRepeat(dst, src0);
   if (isCountForm(rest[1])) {
     return {
       lanes: countLanes(core, perRepeat, rest[0], rest[1] as MaskOptions),
@@ -140,9 +139,13 @@ export function binaryIteration(
   return {
     lanes: maskLanes(core, perRepeat, rest[0], rest[1], rest[3] as MaskOptions),
     dst: new Operand("dst", dst, params.dstBlkStride, params.dstRepStride),
-    sources: [
-      new Operand("src0", src0, params.src0BlkStride, params.src0RepStride),
-      new Operand("src1", src1, params.src1BlkStride, params.src1RepStride),
-    ],
+    sources: binarySources(params, src0, src1),
   };
+}
+
+export function binarySources(params: Required<BinaryRepeatParams>, src0: Tensor, src1: Tensor): Operand[] {
+  return [
+    new Operand("src0", src0, params.src0BlkStride, params.src0RepStride),
+    new Operand("src1", src1, params.src1BlkStride, params.src1RepStride),
+  ];
 }

@@ -9,7 +9,6 @@ import { t } from "../../text";
 import { checkedTensor, localAddress, touch } from "../memory/operands";
 import type { Tensor } from "../memory/tensor";
 import type { Lanes } from "./lanes";
-import type { Span } from "./mask";
 
 export const BLOCKS_PER_REPEAT = REPEAT_BYTES / BLOCK_BYTES;
 
@@ -44,8 +43,13 @@ export class Operand {
     return this.at + this.offsetOf(repeat, lane);
   }
 
+  /** Elements lie side by side except at multiples of this many lanes. */
+  get grain(): number {
+    return this.blockStride === 1 ? Infinity : BLOCK_BYTES / this.elementBytes;
+  }
+
   isPacked(perRepeat: number): boolean {
-    return this.blockStride === 1 && this.repeatStride * BLOCK_BYTES === perRepeat * this.elementBytes;
+    return this.grain === Infinity && this.repeatStride * BLOCK_BYTES === perRepeat * this.elementBytes;
   }
 }
 
@@ -82,34 +86,31 @@ export function patchesOf(lanes: Lanes, operands: readonly Operand[]): Patch[] {
   let grain = Infinity;
   for (const operand of operands) {
     isPacked &&= operand.isPacked(perRepeat);
-    if (operand.blockStride !== 1) grain = Math.min(grain, BLOCK_BYTES / operand.elementBytes);
+    grain = Math.min(grain, operand.grain);
   }
   if (isPacked || lanes.isUnknown) {
     return [{ repeat: 0, repeats: 1, lane: 0, length: repeats * perRepeat + tail, runs: 1, laneStep: 0 }];
   }
   const patches: Patch[] = [];
-  if (repeats > 0) addPatches(patches, 0, repeats, lanes.spans, operands, grain);
-  if (tail > 0) addPatches(patches, repeats, 1, lanes.spansOf(repeats), operands, grain);
+  if (repeats > 0) addPatches(patches, lanes, 0, repeats, operands, grain);
+  if (tail > 0) addPatches(patches, lanes, repeats, 1, operands, grain);
   return patches;
 }
 
 /** A run may not cross a multiple of `grain` lanes, where some operand's blocks are apart. */
 function addPatches(
   patches: Patch[],
+  lanes: Lanes,
   repeat: number,
   repeats: number,
-  spans: readonly Span[],
   operands: readonly Operand[],
   grain: number,
 ): void {
   let open: Patch | undefined;
-  for (const span of spans) {
-    for (let lane = span.lane, end = lane + span.length, length; lane < end; lane += length) {
-      length = Math.min(end - lane, grain - (lane % grain));
-      if (open?.length === length && continues(open, lane, operands)) open.laneStep = (lane - open.lane) / open.runs++;
-      else patches.push((open = { repeat, repeats, lane, length, runs: 1, laneStep: 0 }));
-    }
-  }
+  forEachPiece(lanes, repeat, grain, (lane, length) => {
+    if (open?.length === length && continues(open, lane, operands)) open.laneStep = (lane - open.lane) / open.runs++;
+    else patches.push((open = { repeat, repeats, lane, length, runs: 1, laneStep: 0 }));
+  });
 }
 
 function continues({ lane: first, runs, laneStep }: Patch, lane: number, operands: readonly Operand[]): boolean {
@@ -131,7 +132,7 @@ export function touchPatches(
   accesses: Access[] = [],
 ): Access[] {
   for (const { repeat, repeats, lane, length, runs, laneStep } of patches) {
-    const skip = repeat + lane === 0 ? 0 : operand.offsetOf(repeat, lane);
+    const skip = operand.offsetOf(repeat, lane) || 0;
     const footprint = {
       bytes: Math.ceil(length * operand.elementBytes),
       runs,
@@ -155,6 +156,21 @@ export function forEachLane(lanes: Lanes, visit: (repeat: number, lane: number) 
   }
 }
 
+/** Visits the lanes of one repeat in pieces that do not cross a multiple of `grain`. */
+export function forEachPiece(
+  lanes: Lanes,
+  repeat: number,
+  grain: number,
+  visit: (lane: number, length: number) => void,
+): void {
+  for (const span of lanes.spansOf(repeat)) {
+    for (let lane = span.lane, end = lane + span.length, length; lane < end; lane += length) {
+      length = Math.min(end - lane, grain - (lane % grain));
+      visit(lane, length);
+    }
+  }
+}
+
 function placeOf(
   core: Core,
   { tensor, blockStride, repeatStride, elementBytes }: Operand,
@@ -174,11 +190,14 @@ export function vectorWork(
   dst: Operand | undefined,
   sources: readonly Operand[],
 ): VectorWork {
+  let elementBytes = dst?.elementBytes ?? 1;
+  for (const source of sources) elementBytes = Math.max(elementBytes, source.elementBytes);
   return {
     kind: "vector",
     rate,
-    repeats: lanes.totalRepeats,
-    elementBytes: (dst ? [dst, ...sources] : sources).reduce((most, each) => Math.max(most, each.elementBytes), 1),
+    // In counter mode, one repeat of Copy or GatherMask may be longer than 256 B.
+    repeats: lanes.totalRepeats * Math.ceil((lanes.perRepeat * elementBytes) / REPEAT_BYTES),
+    elementBytes,
     ragged: lanes.tail > 0,
     destination: dst && placeOf(core, dst, lanes),
     sources: sources.map((source) => placeOf(core, source, lanes)),

@@ -8,9 +8,10 @@ import { elementRun, simdRun, type Operation, type Run } from "../../numeric/vec
 import { checkSameType } from "../memory/operands";
 import type { Tensor } from "../memory/tensor";
 import type { Call } from "../table";
+import { checkConversion, type ConversionsByArch } from "./cast-pairs";
 import { emitElementwise, type Traits } from "./elementwise";
 import { beginVectorCall, binaryIteration, checkedScalar, unaryIteration } from "./forms";
-import type { BinaryCall, ScalarCall, UnaryCall } from "./signatures";
+import type { BinaryCall, ConvertingCall, ScalarCall, UnaryCall, WideningScalarCall } from "./signatures";
 import { vectorStateOf } from "./state";
 
 export interface Arithmetic extends Traits {
@@ -20,6 +21,8 @@ export interface Arithmetic extends Traits {
   simd?: Operation;
   /** It works on bits, so it never saturates. */
   isBitwise?: boolean;
+  /** For a call whose result may have another type than its sources. */
+  conversions?: ConversionsByArch;
 }
 
 /** With a `scalar`, that stands in for the second source. */
@@ -42,6 +45,19 @@ export function runOf(
   };
 }
 
+/** Whether the operands' types go together. `conversions` lists the pairs that do; without it they must be equal. */
+function checkTypes(
+  core: Core,
+  call: Call,
+  conversions: ConversionsByArch | undefined,
+  dst: Tensor,
+  src: Tensor,
+): boolean {
+  if (conversions) return checkConversion(core, call.name, conversions, dst.dtype, src.dtype);
+  checkSameType(core, dst, src);
+  return true;
+}
+
 export function applyUnary(
   call: Call,
   arithmetic: Arithmetic,
@@ -50,29 +66,37 @@ export function applyUnary(
   rest: unknown[],
   scalar: unknown,
 ): void {
-  const core = beginVectorCall(call, dst, src);
-  if (!core) return;
-  checkSameType(core, dst, src);
+  const core = beginVectorCall(call, src, dst);
+  if (!core || !checkTypes(core, call, arithmetic.conversions, dst, src)) return;
   const run = runOf(core, arithmetic, dst.dtype, src.dtype, checkedScalar(core, scalar));
   emitElementwise(core, call, unaryIteration(core, dst, src, rest), run, arithmetic);
+}
+
+export function applyBinary(
+  call: Call,
+  arithmetic: Arithmetic,
+  dst: Tensor,
+  src0: Tensor,
+  src1: Tensor,
+  rest: unknown[],
+): void {
+  const core = beginVectorCall(call, src0, src1, dst);
+  if (!core || !checkTypes(core, call, arithmetic.conversions, dst, src0)) return;
+  checkSameType(core, src0, src1);
+  const run = runOf(core, arithmetic, dst.dtype, src0.dtype);
+  emitElementwise(core, call, binaryIteration(core, dst, src0, src1, rest), run, arithmetic);
 }
 
 export function unaryCall(call: Call, arithmetic: Arithmetic): UnaryCall {
   return (dst: Tensor, src: Tensor, ...rest: unknown[]) => applyUnary(call, arithmetic, dst, src, rest, 0);
 }
 
-export function scalarCall(call: Call, arithmetic: Arithmetic): ScalarCall {
+export function scalarCall(call: Call, arithmetic: Arithmetic): ScalarCall & WideningScalarCall {
   return (dst: Tensor, src: Tensor, scalar: unknown, ...rest: unknown[]) =>
     applyUnary(call, arithmetic, dst, src, rest, scalar);
 }
 
-export function binaryCall(call: Call, arithmetic: Arithmetic): BinaryCall {
-  return (dst: Tensor, src0: Tensor, src1: Tensor, ...rest: unknown[]) => {
-    const core = beginVectorCall(call, dst, src0, src1);
-    if (!core) return;
-    checkSameType(core, dst, src0, src1);
-    const run = runOf(core, arithmetic, dst.dtype, dst.dtype);
-    const traits = dst.dtype.name === "int16_t" ? undefined : arithmetic;
-    emitElementwise(core, call, binaryIteration(core, dst, src0, src1, rest), run, traits);
-  };
+export function binaryCall(call: Call, arithmetic: Arithmetic): BinaryCall & ConvertingCall {
+  return (dst: Tensor, src0: Tensor, src1: Tensor, ...rest: unknown[]) =>
+    applyBinary(call, arithmetic, dst, src0, src1, rest);
 }

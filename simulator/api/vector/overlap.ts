@@ -4,7 +4,7 @@ import { BLOCK_BYTES } from "../../arithmetic";
 import type { Core } from "../../machine/core";
 import { reportPartialOverlap, reportRepeatDependence } from "../../rules/calls/operand-overlap";
 import type { Lanes } from "./lanes";
-import type { Operand } from "./operand";
+import { forEachPiece, type Operand } from "./operand";
 
 /** How a source lies to the destination: no byte in common, element on element, or otherwise. */
 export type Overlap = "none" | "inPlace" | "shifted";
@@ -24,14 +24,11 @@ export function revisitsBlocks(operand: Operand, lanes: Lanes): boolean {
 /** Visits each block of one repeat, with a bit for each of its bytes that takes part. */
 function forEachBlock(operand: Operand, lanes: Lanes, repeat: number, visit: (at: number, bits: number) => void): void {
   const perBlock = BLOCK_BYTES / operand.elementBytes;
-  for (const span of lanes.spansOf(repeat)) {
-    for (let lane = span.lane, end = lane + span.length, length; lane < end; lane += length) {
-      const inside = lane % perBlock;
-      length = Math.min(end - lane, perBlock - inside);
-      const bits = -1 >>> (BLOCK_BYTES - Math.ceil(length * operand.elementBytes));
-      visit(operand.addressOf(repeat, lane - inside), bits << (inside * operand.elementBytes));
-    }
-  }
+  forEachPiece(lanes, repeat, perBlock, (lane, length) => {
+    const inside = lane % perBlock;
+    const bits = -1 >>> (BLOCK_BYTES - Math.ceil(length * operand.elementBytes));
+    visit(operand.addressOf(repeat, lane - inside), bits << (inside * operand.elementBytes));
+  });
 }
 
 /** `accumulates` lets repeats read their predecessors' results, if the source or dst stays in one place. */

@@ -59,3 +59,17 @@ export interface ConvertingCall<Target extends DType = DType, Source extends DTy
     options?: MaskOptions,
   ): void;
 }
+
+/** A call with a scalar whose result may be wider than its source. */
+export interface WideningScalarCall {
+  (dst: LocalTensor<DType>, src: LocalTensor<DType>, scalarValue: number, count: number): void;
+  (
+    dst: LocalTensor<DType>,
+    src: LocalTensor<DType>,
+    scalarValue: number,
+    mask: Mask,
+    repeatTime: number,
+    repeatParams: UnaryRepeatParams,
+    options?: MaskOptions,
+  ): void;
+}

@@ -24,7 +24,7 @@ function onFloats(operation: Operation, isHalf: bool, a: v128, b: v128, old: v12
   if (operation === Operation.Exp) return inline.always(exp(a));
   if (operation === Operation.Abs) return f32x4.abs(a);
   if (operation === Operation.Relu) return v128.andnot(a, f32x4.le(a, f32x4.splat(0)));
-  if (operation === Operation.LeakyRelu) return v128.bitselect(f32x4.mul(a, b), a, f32x4.lt(a, f32x4.splat(0)));
+  if (operation === Operation.LeakyRelu) return v128.bitselect(f32x4.mul(a, b), a, i32x4.shr_s(a, 31));
   if (operation === Operation.Sqrt) return f32x4.sqrt(a);
   if (operation === Operation.Rsqrt) return f32x4.div(f32x4.splat(1), f32x4.sqrt(a));
   if (operation === Operation.Reciprocal) return f32x4.div(f32x4.splat(1), a);
@@ -40,13 +40,14 @@ function onHalves(operation: Operation, a: v128, b: v128, old: v128): v128 {
   return inline.always(floatsToHalves(inline.always(onFloats(operation, true, wideA, wideB, wideOld))));
 }
 
-function onIntegers(operation: Operation, format: Format, a: v128, b: v128): v128 {
+function onIntegers(operation: Operation, format: Format, a: v128, b: v128, old: v128): v128 {
   const isWide = format === Format.Int32 || format === Format.Uint32;
   if (operation === Operation.Add) return isWide ? i32x4.add(a, b) : i16x8.add(a, b);
   if (operation === Operation.Sub) return isWide ? i32x4.sub(a, b) : i16x8.sub(a, b);
   if (operation === Operation.Mul) return isWide ? i32x4.mul(a, b) : i16x8.mul(a, b);
   if (operation === Operation.Max) return isWide ? i32x4.max_s(a, b) : i16x8.max_s(a, b);
   if (operation === Operation.Min) return isWide ? i32x4.min_s(a, b) : i16x8.min_s(a, b);
+  if (operation === Operation.MulAddDst) return i16x8.add(i16x8.mul(a, b), old);
   if (operation === Operation.And) return v128.and(a, b);
   if (operation === Operation.Or) return v128.or(a, b);
   if (operation === Operation.Not) return v128.not(a);
@@ -63,7 +64,8 @@ function step(operation: Operation, format: Format, to: usize, a: usize, b: usiz
   if (format === Format.Float) {
     return inline.always(onFloats(operation, false, v128.load(a), v128.load(b), v128.load(to)));
   }
-  if (format !== Format.Half) return inline.always(onIntegers(operation, format, v128.load(a), v128.load(b)));
+  if (format !== Format.Half)
+    return inline.always(onIntegers(operation, format, v128.load(a), v128.load(b), v128.load(to)));
   const low = inline.always(onHalves(operation, v128.load16x4_u(a), v128.load16x4_u(b), v128.load16x4_u(to)));
   const high = inline.always(onHalves(operation, v128.load16x4_u(a, 8), v128.load16x4_u(b, 8), v128.load16x4_u(to, 8)));
   return i16x8.narrow_i32x4_u(low, high);
@@ -127,7 +129,10 @@ function toWhole(mode: RoundMode, x: v128): v128 {
 
 /** Four floats as `format`, packed into the first bytes. */
 function pack(format: Format, mode: RoundMode, floats: v128): v128 {
-  if (format === Format.Float) return mode === RoundMode.CAST_NONE ? floats : inline.always(toWhole(mode, floats));
+  if (format === Format.Float) {
+    if (mode === RoundMode.CAST_NONE) return floats;
+    return inline.always(toWhole(mode, v128.andnot(floats, f32x4.eq(floats, f32x4.splat(0)))));
+  }
   if (format <= Format.Bfloat16) {
     const bits =
       format === Format.Half ? inline.always(floatsToHalves(floats)) : inline.always(floatsToBfloat16s(floats));
