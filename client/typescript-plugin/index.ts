@@ -4,7 +4,8 @@ import type TypeScript from "typescript";
 import { withoutImportedNames } from "./colours";
 
 const PACKAGE = "ascendc";
-const SHIPPED_TYPES = join(__dirname, "types", "ascendc.d.ts").replaceAll("\\", "/");
+const TYPES_FOLDER = join(__dirname, "types").replaceAll("\\", "/");
+const SHIPPED_TYPES = `${TYPES_FOLDER}/ascendc.d.ts`;
 
 export default function init({ typescript }: { typescript: typeof TypeScript }): TypeScript.server.PluginModule {
   return {
@@ -12,6 +13,10 @@ export default function init({ typescript }: { typescript: typeof TypeScript }):
       resolveShippedTypes(typescript, host);
       return {
         ...service,
+        getCompletionsAtPosition(...args) {
+          const result = service.getCompletionsAtPosition(...args);
+          return result && { ...result, entries: result.entries.filter((entry) => !importsInternals(entry)) };
+        },
         getEncodedSemanticClassifications(fileName, ...rest) {
           const result = service.getEncodedSemanticClassifications(fileName, ...rest);
           const file = service.getProgram()?.getSourceFile(fileName);
@@ -35,4 +40,9 @@ function resolveShippedTypes(typescript: typeof TypeScript, host: TypeScript.Lan
     resolve(literals, ...rest).map((resolution, index) =>
       literals[index].text === PACKAGE && !resolution.resolvedModule ? { resolvedModule: shipped } : resolution,
     );
+}
+
+/** TypeScript offers to import whatever the declaration files export to one another, by their paths. */
+function importsInternals({ data }: TypeScript.CompletionEntry): boolean {
+  return data?.fileName?.startsWith(TYPES_FOLDER) === true && (data.moduleSpecifier ?? PACKAGE) !== PACKAGE;
 }
