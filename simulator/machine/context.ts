@@ -55,6 +55,8 @@ export interface LaunchContext {
   readonly prints: PrintLog;
   /** The launch's first `workspace(…)`. */
   readonly workspace: Region | undefined;
+  /** What GetSystemCycle returns, by core, once an earlier pass has found the times. */
+  readonly clockReadings?: readonly (readonly number[])[];
   /** The blocks on the chip now. With blockDim beyond the chip's cores, that is not all of them. */
   readonly residentBlocks: readonly Block[];
   submit(core: Core, instruction: Instruction): void;

@@ -29,6 +29,7 @@ export interface MachineSetup {
   findings: FindingLog;
   space: AddressSpace;
   workspace: Region | undefined;
+  clockReadings?: LaunchContext["clockReadings"];
   /** Absent in a dry run. */
   heap: Heap | undefined;
   observers: readonly StreamObserver[];
@@ -83,6 +84,10 @@ export class Machine implements LaunchContext {
     this.prints = new PrintLog(setup.limits.printKilobytes * 1024);
     this.scheduler = new Scheduler(setup.observers, setup.heap);
     this.coreKinds = coreKindsOfBlock(setup.chip, setup.shape);
+  }
+
+  get clockReadings(): LaunchContext["clockReadings"] {
+    return this.setup.clockReadings;
   }
 
   get instructionCount(): number {

@@ -2,6 +2,7 @@ import "./advice";
 import "./calls";
 import "./hazards";
 import "./launch";
+import "./library";
 import "./matmul";
 import { definedRules, type Rule } from "./rule";
 

@@ -1,0 +1,2 @@
+import "./input-range";
+import "./scratch-size";
