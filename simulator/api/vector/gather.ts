@@ -8,7 +8,7 @@ import type { Work } from "../../machine/work";
 import { int64_t, int8_t, uint16_t, uint32_t, uint8_t, type DType } from "../../numeric/dtype";
 import { localAlignment } from "../../rules/calls/local-alignment";
 import { localBounds } from "../../rules/calls/local-bounds";
-import { checkDisjoint } from "../../rules/calls/operand-overlap";
+import { checkDisjoint, extentsMeet } from "../../rules/calls/operand-overlap";
 import { checkedInteger } from "../../rules/calls/parameter-range";
 import { checkType } from "../../rules/calls/unsupported";
 import { t } from "../../text";
@@ -104,8 +104,10 @@ function emitGather(core: Core, call: Call, gathering: Gathering): void {
     writes,
     bytes,
     forEachMove: (move, heap) => {
-      if (!heap) return;
-      let isReported = core.executingSite < 0;
+      // Marks are passed on after the values, which may have overwritten the offsets.
+      const isMarking = core.executingSite < 0;
+      if (!heap || (isMarking && extentsMeet(writes[0], offsets[0]))) return;
+      let isReported = isMarking;
       forEachTarget((to, offsetAt) => {
         const offset = (base + heap.u32[offsetAt / 4]) >>> 0;
         if (offset % bytes === 0 && offset + bytes <= room) return move(to, at + offset);
