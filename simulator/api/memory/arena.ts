@@ -17,6 +17,42 @@ export interface Reservation {
   bytesEach: number;
 }
 
+/** A copy of an arena, with which the static read tries one branch after another. */
+export interface ArenaState {
+  reserved: BufferRecord[][];
+  tops: number[];
+  placedTops: number[];
+  sharedBytes: number;
+}
+
+/** Stands among the reserved buffers for those that may or may not be there. */
+const UNKNOWN_BUFFERS: BufferRecord = {
+  name: "",
+  memory: Memory.GM,
+  address: NaN,
+  count: NaN,
+  bytesEach: NaN,
+  site: 0,
+};
+
+/** What holds in both states; `first` itself if it says no more than that. */
+export function mergeArenas(first: ArenaState, second: ArenaState): ArenaState {
+  const common = (a: number, b: number): number => (a === b ? a : NaN);
+  const merged: ArenaState = {
+    reserved: first.tops.map((_, memory) => {
+      const [own, other] = [first.reserved[memory] ?? [], second.reserved[memory] ?? []];
+      const kept = own.filter((buffer) => buffer !== UNKNOWN_BUFFERS && other.includes(buffer));
+      return kept.length === own.length && kept.length === other.length ? own : [...kept, UNKNOWN_BUFFERS];
+    }),
+    tops: first.tops.map((top, memory) => common(top, second.tops[memory])),
+    placedTops: first.placedTops.map((top, memory) => common(top, second.placedTops[memory])),
+    sharedBytes: common(first.sharedBytes, second.sharedBytes),
+  };
+  const outline = ({ reserved, tops, placedTops, sharedBytes }: ArenaState): string =>
+    String([tops.map((_, memory) => reserved[memory]?.map(({ site }) => site)), tops, placedTops, sharedBytes]);
+  return outline(merged) === outline(first) ? first : merged;
+}
+
 /** The on-chip memory of one core, handed out upwards as TPipe does it. */
 export class Arena {
   /** What has been reserved since the last reset, by Memory. */
@@ -71,6 +107,36 @@ export class Arena {
     this.sharedBytes = 0;
   }
 
+  /** A lower bound on the bytes in use, for the static read. */
+  knownBytes(memory: Memory): number {
+    const reserved = (this.reserved[memory] ?? []).reduce(
+      (sum, { count, bytesEach }) => sum + (count * bytesEach || 0),
+      0,
+    );
+    return Math.max(reserved, this.placedTops[memory] || 0);
+  }
+
+  save(): ArenaState {
+    return copyOf({
+      reserved: this.reserved,
+      tops: this.tops,
+      placedTops: this.placedTops,
+      sharedBytes: this.sharedBytes,
+    });
+  }
+
+  restore(state: ArenaState): void {
+    Object.assign(this, copyOf(state));
+  }
+
+  /** Code that the static read cannot follow may have reserved more. */
+  blur(): void {
+    this.tops.fill(NaN);
+    this.sharedBytes = NaN;
+    for (const buffers of this.reserved)
+      if (buffers && !buffers.includes(UNKNOWN_BUFFERS)) buffers.push(UNKNOWN_BUFFERS);
+  }
+
   private memoryAt(position: TPosition): Memory {
     const memory = memoryOf(position, this.core.chip);
     checkOnChipPosition(this.core, positionName(position), memory);
@@ -84,6 +150,15 @@ export class Arena {
     this.sharedBytes += bytes * (launch.shape.kind === "mix" ? launch.shape.ratio : 1);
     return chip.capacity[memory] - this.sharedBytes + subBlockIndex * bytes;
   }
+}
+
+function copyOf({ reserved, tops, placedTops, sharedBytes }: ArenaState): ArenaState {
+  return {
+    reserved: reserved.map((buffers) => [...buffers]),
+    tops: [...tops],
+    placedTops: [...placedTops],
+    sharedBytes,
+  };
 }
 
 export const arenaOf: (core: Core) => Arena = perCore((core) => new Arena(core));

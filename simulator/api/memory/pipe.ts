@@ -22,7 +22,9 @@ for (const method of ["FetchEventID", "AllocEventID", "ReleaseEventID"]) {
 export const MAX_BUFFERS = 64;
 
 /** `owner` is the pipe that has handed out memory; `latest` is what GetTPipePtr gives. */
-const pipesOf = perCore((): { owner?: TPipe; ownerSite: number; latest?: TPipe } => ({ ownerSite: -1 }));
+export const pipesOf: (core: Core) => { owner?: TPipe; ownerSite: number; latest?: TPipe } = perCore(() => ({
+  ownerSite: -1,
+}));
 
 /** Hands out a core's on-chip memory and event ids. A kernel has one at a time. */
 export class TPipe {

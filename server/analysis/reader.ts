@@ -1,0 +1,94 @@
+import type ts from "typescript";
+import type { Chip } from "../../simulator/chips/chips";
+import { describeSite } from "../../simulator/loader/describe-site";
+import type { Sources } from "../../simulator/loader/sources";
+import type { Site } from "../../simulator/machine/sites";
+import { apiMisuse } from "../../simulator/rules/calls/api-misuse";
+import { ApiCaller } from "./api/api-caller";
+import type { KernelDefinition, LaunchDefinition } from "./api/declarations";
+import { Modules } from "./language/modules";
+import type { Probe } from "./probe";
+import { Flow, GIVE_UP } from "./state/flow";
+import { Heap } from "./state/heap";
+import { History } from "./state/history";
+import type { Scope } from "./state/scope";
+import { StaticLog } from "./static-log";
+
+/** After this many steps of one task, loops are no longer followed turn by turn. */
+const UNROLLING_STEPS = 60_000;
+/** After this many, the task is given up. */
+const TASK_STEPS = 400_000;
+/** The same for all of a reader's tasks together. */
+const TOTAL_STEPS = 2_000_000;
+
+/** The state of one reading of a program, for one chip. */
+export class Reader {
+  readonly history = new History();
+  readonly heap = new Heap(this.history);
+  readonly sites: Site[];
+  readonly log: StaticLog;
+  readonly api = new ApiCaller(this);
+  readonly modules: Modules;
+  readonly kernels: KernelDefinition[] = [];
+  readonly launches: LaunchDefinition[] = [];
+  flow = new Flow(this.history, this.heap);
+  /** The user's functions that are running. */
+  calls: { node: ts.Node; uncertainty: number }[] = [];
+  hasSyntaxErrors = false;
+  /** Whether any task was given up. */
+  isPartial = false;
+
+  private readonly siteNumbers = new Map<ts.Node, number>();
+  private steps = 0;
+  private taskStart = 0;
+
+  constructor(
+    entry: string,
+    readonly sources: Sources,
+    readonly chip: Chip,
+    readonly probe?: Probe,
+  ) {
+    const start = { file: entry, line: 1, column: 1, endLine: 1, endColumn: 1 };
+    this.sites = [{ ...start, callee: "", argumentNames: [], resultName: "", ignoredRules: [] }];
+    this.modules = new Modules(this, sources);
+    // Missing set-up cannot be shown once we have lost track of what was set up.
+    this.log = new StaticLog(
+      this.sites,
+      (rule) => this.flow.isDoubtful || (rule === apiMisuse && !!this.api.state?.hasLostModes),
+    );
+  }
+
+  get canUnroll(): boolean {
+    return this.steps - this.taskStart < UNROLLING_STEPS;
+  }
+
+  spend(steps: number): void {
+    this.steps += steps;
+    if (this.steps - this.taskStart > TASK_STEPS || this.steps > TOTAL_STEPS) throw GIVE_UP;
+  }
+
+  /** Runs one task within the budget, and says whether it was followed to its end. */
+  attempt(task: () => void): boolean {
+    this.taskStart = this.steps;
+    this.flow = new Flow(this.history, this.heap);
+    this.calls = [];
+    try {
+      task();
+      return true;
+    } catch (thrown) {
+      const isTooDeep = thrown instanceof RangeError && /call stack/.test(thrown.message);
+      if (thrown !== GIVE_UP && !isTooDeep) throw thrown;
+      this.isPartial = true;
+      return false;
+    }
+  }
+
+  siteOf(node: ts.Node, { source }: Scope): number {
+    let number = this.siteNumbers.get(node);
+    if (number === undefined) {
+      number = this.sites.push(describeSite(source.unit, source.file, node)) - 1;
+      this.siteNumbers.set(node, number);
+    }
+    return number;
+  }
+}
