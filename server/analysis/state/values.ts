@@ -27,7 +27,9 @@ export function isPlain(value: Value): value is Fields {
 }
 
 /** A value that only the static read understands, and that must never reach the API. */
-export abstract class Synthetic {}
+export abstract class Synthetic {
+  declare private readonly isSynthetic: true;
+}
 
 export class Closure extends Synthetic {
   constructor(
