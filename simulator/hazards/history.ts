@@ -1,4 +1,5 @@
 // Who last touched each byte of one memory or GM buffer.
+import { Memory } from "../chips/memories";
 import { PIPE_COUNT, type Pipe } from "../chips/pipes";
 import type { Access } from "../machine/access";
 import type { AtomicMode } from "../machine/instruction";
@@ -6,6 +7,7 @@ import { anyBytes, sameBytes, setBytes, someBytes } from "./footprint";
 import type { Actor, Clock, Stamp } from "./ordering";
 import { RangeMap } from "./range-map";
 import type { CachedLine } from "./scalar-cache";
+import { TileSet } from "./tile-set";
 
 /** Two touches of one kind do not conflict, unless they are plain writes. */
 export type TouchKind = "read" | "write" | AtomicMode;
@@ -96,7 +98,11 @@ const KIND_COUNT = 4;
 export class History {
   /** Whether a scalar store has gone through a data cache. */
   hasCachedStores = false;
-  private readonly writes = newTouchMap();
+  /** Plain and atomic writes so far. */
+  writeCount = 0;
+  private readonly writtenRanges = newTouchMap();
+  /** All plain writes, as long as they are tiles that nothing has touched again. */
+  private writtenTiles: TileSet<Touch> | undefined = undefined;
   private readonly lanes: Lane[] = [];
   private readonly atomicLanes: Lane[] = [];
   private readonly lanesByKey = new Map<number, Lane>();
@@ -108,9 +114,9 @@ export class History {
   constructor(private readBudget = Infinity) {}
 
   record(operation: Operation, kind: TouchKind, access: Access): void {
-    if (kind !== "read") this.readBudget = Infinity;
-    else if ((this.readBudget -= access.runs * access.rows) < 0) return;
-    if (kind === "write") return remember(this.writes, operation, kind, access);
+    if (kind !== "read") this.writeCount++;
+    else if (this.writeCount === 0 && (this.readBudget -= access.runs * access.rows) < 0) return;
+    if (kind === "write") return this.recordWrite(operation, access);
     const lane = this.laneOf(operation, kind);
     lane.count = operation.count;
     lane.widen(access.at, access.end);
@@ -131,6 +137,7 @@ export class History {
       if (lane.kind === kind || access.at >= lane.end || clock.knows(lane) || access.end <= lane.start) continue;
       if (anyBytes(lane.touches, access, conflicts)) return lane.touches;
     }
+    if (this.writeCount === 0 || (kind === "write" && this.writtenTiles?.fits(access))) return undefined;
     return anyBytes(this.writes, access, conflicts) ? this.writes : undefined;
   }
 
@@ -151,6 +158,20 @@ export class History {
       if (touch && (!last || touch.id > last.id)) last = touch;
     }
     return last;
+  }
+
+  private get writes(): TouchMap {
+    if (this.writtenTiles) {
+      for (const { access, value } of this.writtenTiles.tiles) setBytes(this.writtenRanges, access, value);
+      this.writtenTiles = undefined;
+    }
+    return this.writtenRanges;
+  }
+
+  private recordWrite(operation: Operation, access: Access): void {
+    if (this.writeCount === 1 && access.memory === Memory.GM) this.writtenTiles = TileSet.like(access);
+    if (!this.writtenTiles?.fits(access)) return remember(this.writes, operation, "write", access);
+    this.writtenTiles.add(access, new Touch(operation, "write", access, operation.count));
   }
 
   private laneOf({ actor, pipe }: Operation, kind: TouchKind): Lane {

@@ -1,7 +1,8 @@
-import type { Access } from "../machine/access";
+import { Access, type Region } from "../machine/access";
 import type { Marks } from "../machine/instruction";
 import { anyBytes, compact, setBytes } from "./footprint";
 import { RangeMap } from "./range-map";
+import { TileSet } from "./tile-set";
 
 /** Undefined bytes of an access. Offsets count its own bytes in the order of its elements, leaving out the gaps. */
 export interface MarkedRange {
@@ -14,9 +15,23 @@ export interface MarkedRange {
 export class MarkMap implements Marks {
   private readonly global = new RangeMap(0);
   private readonly onChip = new RangeMap(0);
+  /** Defined tiles of GM buffers that are not in `global` yet. A buffer that has fallen back to ranges has no entry. */
+  private readonly tiles = new Map<Region, TileSet<number> | undefined>();
   private found = 0;
 
   constructor(private readonly gmStart: number) {}
+
+  /** Marks a whole GM buffer, at the start of the launch. */
+  markBuffer(region: Region, mark: number): void {
+    this.write(region.start, region.bytes, mark);
+    this.tiles.set(region, undefined);
+  }
+
+  /** The undefined bytes of a GM buffer. */
+  rangesInBuffer(region: Region): MarkedRange[] {
+    const isCovered = this.tiles.get(region)?.coveredBytes === region.bytes;
+    return isCovered ? [] : this.rangesIn(new Access(region, region.start, region.bytes));
+  }
 
   read(at: number, bytes: number): number {
     return this.mapAt(at).some(at, at + bytes, this.isMarked) ? this.found : 0;
@@ -39,7 +54,8 @@ export class MarkMap implements Marks {
   }
 
   fill(access: Access, mark: number): void {
-    setBytes(this.mapAt(access.at), compact(access), mark);
+    const bytes = compact(access);
+    if (mark !== 0 || bytes.at < this.gmStart || !this.addTile(bytes)) setBytes(this.mapAt(bytes.at), bytes, mark);
   }
 
   rangesIn(access: Access): MarkedRange[] {
@@ -73,8 +89,26 @@ export class MarkMap implements Marks {
     });
   }
 
+  private addTile(access: Access): boolean {
+    const { region } = access;
+    if (!this.tiles.has(region) || access.at < region.start || access.end > region.start + region.bytes) return false;
+    const tiles = this.tiles.get(region) ?? TileSet.like<number>(access);
+    if (!tiles?.fits(access)) return false;
+    tiles.add(access, 0);
+    this.tiles.set(region, tiles);
+    return true;
+  }
+
   private mapAt(at: number): RangeMap<number> {
-    return at >= this.gmStart ? this.global : this.onChip;
+    if (at < this.gmStart) return this.onChip;
+    if (this.tiles.size > 0) this.tiles.forEach((tiles, region) => this.settleTiles(at, tiles, region));
+    return this.global;
+  }
+
+  private settleTiles(at: number, tiles: TileSet<number> | undefined, region: Region): void {
+    if (at < region.start || at >= region.start + region.bytes) return;
+    for (const { access, value } of tiles?.tiles ?? []) setBytes(this.global, access, value);
+    this.tiles.delete(region);
   }
 
   private readonly isMarked = (mark: number): boolean => (this.found = mark) !== 0;

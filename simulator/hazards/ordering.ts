@@ -18,14 +18,22 @@ export interface Stamp {
   readonly count: number;
 }
 
-/** What is done on other cores, by physical core and pipe. It never changes, so clocks share it. */
+/** By Pipe. */
+type Counts = readonly number[];
+/** By physical core. */
+type CountsByCore = readonly (Counts | undefined)[];
+
+/** What is done on other cores. It never changes, so clocks share it. */
 class Remote {
   constructor(
-    readonly done: readonly (readonly number[] | undefined)[],
+    readonly done: CountsByCore,
     /** Each of a core's versions includes the earlier ones, so joining two clocks of that core only picks the later. */
     readonly version = 0,
   ) {}
 }
+
+/** An extra place in a core's counts, for what its own pipes may take as done on its scalar pipe. */
+const OWN_SCALAR = PIPE_COUNT;
 
 const NOTHING = new Remote([]);
 
@@ -41,7 +49,7 @@ export class Clock {
   ) {}
 
   knows({ actor, pipe, count }: Stamp): boolean {
-    return actor === this.actor ? this.done[pipe] >= count : remoteKnows(this.remote, actor, pipe, count);
+    return actor === this.actor ? this.done[pipe] >= count : knowsCount(this.remote.done, actor, pipe, count);
   }
 
   copy(): Clock {
@@ -107,7 +115,7 @@ export class CoreOrder {
   synchronise({ kind, pipe }: Instruction, signal: Signal | undefined): void {
     const clock = this.begin(pipe === Pipe.ALL ? Pipe.S : pipe);
     if (kind === InstructionKind.Set) this.send(clock, pipe, signal!);
-    else if (kind === InstructionKind.Wait) this.receive(pipe, signal!.history as Clock | Remote);
+    else if (kind === InstructionKind.Wait) this.receive(pipe, signal!);
     else if (kind === InstructionKind.CacheFlush) this.counts[Pipe.S]++;
     else if (kind !== InstructionKind.Barrier) return;
     else if (pipe === Pipe.ALL) this.clocks[Pipe.S] = new Clock(this.actor, [...this.counts], this.latestRemote);
@@ -145,15 +153,21 @@ export class CoreOrder {
     const sent = clock.copy();
     sent.done[pipe] = this.counts[pipe];
     sent.scalarCount = clock.scalarCount;
-    signal.history = signal.history ? merge(exported(signal.history as Clock | Remote), exported(sent), 0) : sent;
+    signal.history = signal.history ? gathered(signal).add(sent) : sent;
   }
 
-  private receive(pipe: Pipe, history: Clock | Remote): void {
+  private receive(pipe: Pipe, signal: Signal): void {
+    const { history } = signal;
     const clock = this.writable(pipe);
     if (history instanceof Clock && history.actor === this.actor) return clock.join(history);
-    const news = exported(history);
-    clock.remote = this.latestRemote = merge(this.latestRemote, news, this.latestRemote.version + 1);
-    news.done[this.actor.physicalIndex]?.forEach((count, own) => (clock.done[own] = Math.max(clock.done[own], count)));
+    const news = gathered(signal);
+    const { done, version } = this.latestRemote;
+    const known = news.includes === done ? news.done : mergeInto(done.slice(), news.done);
+    clock.remote = this.latestRemote = new Remote(known, version + 1);
+    const own = news.done[this.actor.physicalIndex];
+    for (let other = 0; own && other < PIPE_COUNT; other++) {
+      clock.done[other] = Math.max(clock.done[other], own[other === Pipe.S ? OWN_SCALAR : other]);
+    }
     // Numbering the wait lets a later signal prove that it came after it.
     if (pipe === Pipe.S) this.counts[pipe]++;
   }
@@ -161,35 +175,42 @@ export class CoreOrder {
 
 /** Whether `stamp` is before one of the signal's sets. */
 export function precedesSignal({ actor, pipe, count }: Stamp, signal: Signal): boolean {
-  return remoteKnows(exported(signal.history as Clock | Remote), actor, pipe, count);
+  return knowsCount(gathered(signal).done, actor, pipe, count);
 }
 
-function remoteKnows({ done }: Remote, { physicalIndex }: Actor, pipe: Pipe, count: number): boolean {
+/** A signal's history as other cores see it. */
+class Gathering {
+  done: (Counts | undefined)[] = [];
+  /** The last knowledge that was folded in. After a barrier all cores share one, so the next barrier is cheap. */
+  includes: CountsByCore = NOTHING.done;
+
+  add({ remote, done, scalarCount, actor }: Clock): this {
+    if (remote.done !== this.includes) mergeInto(this.done, (this.includes = remote.done));
+    const own = [scalarCount, done[1], done[2], done[3], done[4], done[5], done[6], done[Pipe.S]];
+    this.done[actor.physicalIndex] = later(this.done[actor.physicalIndex], own);
+    return this;
+  }
+}
+
+function gathered({ history }: Signal): Gathering {
+  return history instanceof Gathering ? history : new Gathering().add(history as Clock);
+}
+
+function knowsCount(done: CountsByCore, { physicalIndex }: Actor, pipe: Pipe, count: number): boolean {
   const counts = physicalIndex < done.length ? done[physicalIndex] : undefined;
   return counts !== undefined && counts[pipe] >= count;
 }
 
-/** A signal's history as other cores see it. */
-function exported(history: Clock | Remote): Remote {
-  if (history instanceof Remote) return history;
-  const done = history.remote.done.slice();
-  const own = history.done.slice();
-  own[Pipe.S] = history.scalarCount;
-  done[history.actor.physicalIndex] = own;
-  return new Remote(done);
-}
-
-function merge(one: Remote, other: Remote, version: number): Remote {
-  const done = one.done.slice();
-  for (let core = 0; core < other.done.length; core++) {
-    const [mine, theirs] = [done[core], other.done[core]];
-    if (theirs && mine !== theirs) done[core] = mine ? later(mine, theirs) : theirs;
+function mergeInto(target: (Counts | undefined)[], source: CountsByCore): CountsByCore {
+  for (let core = 0; core < source.length; core++) {
+    const counts = source[core];
+    if (counts && counts !== target[core]) target[core] = later(target[core], counts);
   }
-  return new Remote(done, version);
+  return target;
 }
 
-function later(one: readonly number[], other: readonly number[]): readonly number[] {
-  if (one.every((count, pipe) => count <= other[pipe])) return other;
+function later(one: Counts | undefined, other: Counts): Counts {
+  if (!one || one.every((count, pipe) => count <= other[pipe])) return other;
   if (one.every((count, pipe) => count >= other[pipe])) return one;
   return one.map((count, pipe) => Math.max(count, other[pipe]));
 }

@@ -1,6 +1,5 @@
 // What the outputs hold when the kernel has ended, and who put it there.
 import type { PlacedBuffer } from "../launch/plan";
-import { Access } from "../machine/access";
 import type { Reporter } from "../rules/hazards/reporter";
 import { reportUndefinedOutput, reportUnwritten, type Elements } from "../rules/hazards/uninitialized";
 import type { History, Touch } from "./history";
@@ -20,7 +19,7 @@ export function checkOutputDefined(
 ): void {
   const bySite = new Map<number | undefined, Exposure>();
   const size = buffer.dtype.bytes;
-  for (const { start, end, mark } of tracker.marks.rangesIn(new Access(region, region.start, region.bytes))) {
+  for (const { start, end, mark } of tracker.marks.rangesInBuffer(region)) {
     const writer = history.lastWriter(region.start + start);
     const first = Math.floor(start / size);
     const exposure = bySite.get(writer?.site) ?? { writer, mark, first, count: 0 };

@@ -20,6 +20,8 @@ export interface CachedLine {
   readonly loaded: Clock;
   /** The instruction that loaded it. */
   readonly id: number;
+  /** Its buffer's count of writes after its last store. While that holds, the next store needs no check. */
+  checkedAt: number;
   flushed: (Stamp & { id: number }) | undefined;
 }
 
@@ -40,7 +42,7 @@ export class ScalarCaches {
     const lines = this.lines[actor.physicalIndex];
     const key = Math.floor(access.at / CACHE_LINE_BYTES);
     let line = lines.get(key);
-    if (!line) lines.set(key, (line = { loaded: clocks[Pipe.S], id, flushed: undefined }));
+    if (!line) lines.set(key, (line = { loaded: clocks[Pipe.S], id, checkedAt: -1, flushed: undefined }));
     return line;
   }
 
@@ -57,6 +59,11 @@ export class ScalarCaches {
   /** Checks an access that is in no race. Lines are written back whole, so a write concerns all the lines it meets. */
   check(history: History, operation: Operation, kind: TouchKind, access: Access, clock: Clock): void {
     const { line, actor } = operation;
+    if (line && kind !== "read") {
+      const isUnchanged = line.checkedAt === history.writeCount;
+      line.checkedAt = history.writeCount + 1;
+      if (isUnchanged) return;
+    } else if (history.writeCount === 0) return;
     const [seen, seenAt] = line ? [line.loaded, line.id] : [clock, operation.id];
     const isHidden = (write: Touch): boolean => {
       if (!write.line) return line !== undefined && !seen.knows(write);

@@ -28,7 +28,7 @@ export class UndefinedBytes implements StreamObserver {
     this.neverWritten = this.newMark({ kind: "onChip" });
     for (const { buffer, region } of buffers) {
       if (buffer.fill !== undefined) continue;
-      this.marks.write(region.start, region.bytes, this.newMark({ kind: "global", region }));
+      this.marks.markBuffer(region, this.newMark({ kind: "global", region }));
     }
   }
 

@@ -6,7 +6,7 @@ describe("buffer-capacity", () => {
     pair(`lets UB of ${chip} fill to its last byte, and blames only the call that crosses it`, `
       // launch: chip: "${chip}"
 -     pipe.InitBuffer(new TBuf(), ${bytes} - 767);
-    //^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^ buffer-capacity: needs ${(bytes + 64).toLocaleString("en")} B but ${chip} has ${bytes.toLocaleString("en")} B
+    // <^ buffer-capacity: needs ${(bytes + 64).toLocaleString("en")} B but ${chip} has ${bytes.toLocaleString("en")} B
 -     pipe.InitBuffer(new TBuf(), 32);
 +     pipe.InitBuffer(new TBuf(), ${bytes} - 768);
     `);

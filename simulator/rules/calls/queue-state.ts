@@ -83,6 +83,7 @@ export function checkFree(core: Core, { state, region, queuedAt }: QueueBuffer, 
   if (state === "queued" && generation === region.generation) {
     core.report(queueState, t("This tensor is still enqueued in {0}. DeQue it before FreeTensor.", region.name), {
       related: [{ site: queuedAt, message: t("Enqueued here and not dequeued.") }],
+      explainsEarlier: ["race", "use-after-free", "uninitialized"],
     });
   }
   return true;
