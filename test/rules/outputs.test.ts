@@ -22,7 +22,9 @@ const Z = `
       const z = output("z", float, [4, 16], (i) => i >> 4);`;
 
 describe("uninitialized", () => {
-  pair("follows garbage through arithmetic, a cast and a copy, to the element", `
+  pair(
+    "follows garbage through arithmetic, a cast and a copy, to the element",
+    `
 -   Duplicate(a, 1, 60);
 +   Duplicate(a, 1, 64);
     const halves = b.ReinterpretCast(half);
@@ -32,9 +34,12 @@ describe("uninitialized", () => {
     PipeBarrier(PIPE_ALL);
     DataCopy(zGm[8], a, 64);
   //^^^^^^^^^^^^^^^^^^^^^^^ uninitialized: 4 elements of z; the first is element 68
-  `);
+  `,
+  );
 
-  pair("is silent about padding that is computed on and thrown away", `
+  pair(
+    "is silent about padding that is computed on and thrown away",
+    `
     DataCopy(a, xGm, 24);
     PipeBarrier(PIPE_ALL);
     Mul(b, a, a, 64);
@@ -42,9 +47,12 @@ describe("uninitialized", () => {
 -   DataCopyPad(zGm, b, { blockLen: 100 });
   //^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^ uninitialized: 1 elements of z; the first is element 24
 +   DataCopyPad(zGm, b, { blockLen: 96 });
-  `);
+  `,
+  );
 
-  pair("finds bytes left from a queue buffer's previous use", `
+  pair(
+    "finds bytes left from a queue buffer's previous use",
+    `
     for (const count of [64, 40]) {
       const tile = queue.AllocTensor(float);
       DataCopy(tile, xGm, count);
@@ -56,65 +64,99 @@ describe("uninitialized", () => {
     PipeBarrier(PIPE_ALL);
     DataCopy(zGm, a, 64);
   //^^^^^^^^^^^^^^^^^^^^ uninitialized: a part of queue that was not written after AllocTensor
-  `);
+  `,
+  );
 
-  pair("finds the padding that DataCopyPad leaves undefined", `
+  pair(
+    "finds the padding that DataCopyPad leaves undefined",
+    `
 -   DataCopyPad(a, xGm, { blockLen: 20 }, { isPad: false, rightPadding: 3 });
 +   DataCopyPad(a, xGm, { blockLen: 20 }, { isPad: true, rightPadding: 3 });
     a.GetValue(4);
     a.GetValue(5);
   //^^^^^^^^^^^^^ uninitialized: byte 20 of buffer. The source is padding
-  `);
+  `,
+  );
 
-  pair("explains whatever the code does with a garbage scalar", `
+  pair(
+    "explains whatever the code does with a garbage scalar",
+    `
 +   Duplicate(a, 0, 8);
     const offset = a.ReinterpretCast(uint16_t).GetValue(0);
                  //^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^ uninitialized
     DataCopy(b, xGm[offset], 8);
-  `);
+  `,
+  );
 
-  pair("does not let a block inherit what the one before left on its core", `
+  pair(
+    "does not let a block inherit what the one before left on its core",
+    `
     // launch: blockDim: 49
 -   if (GetBlockIdx() < 48) Duplicate(a, 1, 8);
 +   Duplicate(a, 1, 8);
     PipeBarrier(PIPE_ALL);
     if (GetBlockIdx() === 48) DataCopy(zGm, a, 8);
                             //^^^^^^^^^^^^^^^^^^^ uninitialized: from vector core 48
-  `);
+  `,
+  );
 
-  pair("finds an atomic sum into an output that nothing cleared", fillByCore(`
+  pair(
+    "finds an atomic sum into an output that nothing cleared",
+    fillByCore(
+      `
       SetAtomicAdd(float);
       DataCopy(zGm, a, 16);
     //^^^^^^^^^^^^^^^^^^^^ uninitialized: does not start as zeros
-      DisableDmaAtomic();`, `
+      DisableDmaAtomic();`,
+      `
 -     const z = output("z", float, [64], (i) => i >> 4);
-+     const z = inout("z", float, [64], 0, (i) => i >> 4);`));
++     const z = inout("z", float, [64], 0, (i) => i >> 4);`,
+    ),
+  );
 
-  pair("says at its declaration that an output is never written", fillByCore(`
-+     DataCopy(zGm, a, 16);`, `${Z}
-      //              <^ uninitialized: The output z is never written`));
+  pair(
+    "says at its declaration that an output is never written",
+    fillByCore(
+      `
++     DataCopy(zGm, a, 16);`,
+      `${Z}
+      //              <^ uninitialized: The output z is never written`,
+    ),
+  );
 
-  pair("says which part of an output is never written", fillByCore(`
+  pair(
+    "says which part of an output is never written",
+    fillByCore(
+      `
 -     DataCopy(zGm, a, GetBlockIdx() < 2 ? 16 : 8);
-+     DataCopy(zGm, a, 16);`, `${Z}
-      //              <^ uninitialized: 16 of the 64 elements of z are never written; the first is element 40`));
++     DataCopy(zGm, a, 16);`,
+      `${Z}
+      //              <^ uninitialized: 16 of the 64 elements of z are never written; the first is element 40`,
+    ),
+  );
 
-  clean("forgives garbage that a later store replaces", `
+  clean(
+    "forgives garbage that a later store replaces",
+    `
     DataCopy(zGm, a, 64);
     PipeBarrier(PIPE_ALL);
     Duplicate(a, 1, 64);
     PipeBarrier(PIPE_ALL);
     DataCopy(zGm, a, 64);
-  `);
+  `,
+  );
 
-  clean("keeps what another pipe writes while the AllocTensor is held up", `
+  clean(
+    "keeps what another pipe writes while the AllocTensor is held up",
+    `
     WaitFlag(HardEvent.MTE3_MTE2, 0);
     const tile = queue.AllocTensor(float);
     Duplicate(tile, 1, 64);
     SetFlag(HardEvent.MTE3_MTE2, 0);
     tile.GetValue(0);
     queue.FreeTensor(tile);
-  `);
+  `,
+  );
 });
 
 describe("output-mismatch", () => {
@@ -128,8 +170,14 @@ describe("output-mismatch", () => {
     const [finding, ...others] = problemsOf(fillByCore(stores, Z));
     assert.deepEqual([finding.rule, finding.line, others], ["output-mismatch", 10, []]);
     assert.match(finding.message, /^2 of the 64 elements of z differ/);
-    assert.match(finding.message, /first: z\[1, 2\] is 1.5, expected 1, written by DataCopy on line 10 on vector core 1\./);
-    assert.match(finding.message, /worst: z\[3, 5\] is 100, expected 3, written by DataCopyPad on line 11 on vector core 3\./);
+    assert.match(
+      finding.message,
+      /first: z\[1, 2\] is 1.5, expected 1, written by DataCopy on line 10 on vector core 1\./,
+    );
+    assert.match(
+      finding.message,
+      /worst: z\[3, 5\] is 100, expected 3, written by DataCopyPad on line 11 on vector core 3\./,
+    );
   });
 
   it("sits on the declaration where the kernel did not write the element", () => {
@@ -140,20 +188,26 @@ describe("output-mismatch", () => {
 });
 
 describe("writes to GM", () => {
-  pair("finds a write to an input", `
+  pair(
+    "finds a write to an input",
+    `
     Duplicate(a, 1, 8);
     PipeBarrier(PIPE_ALL);
 -   DataCopy(xGm, a, 8);
   //^^^^^^^^^^^^^^^^^^^ input-written: the input x
 +   DataCopy(zGm, a, 8);
-  `);
+  `,
+  );
 
-  pair("finds an atomic mode that is left on", `
+  pair(
+    "finds an atomic mode that is left on",
+    `
     Duplicate(a, 1, 8);
     PipeBarrier(PIPE_ALL);
     SetAtomicAdd(float);
     DataCopy(zGm, a, 8);
   //^^^^^^^^^^^^^^^^^^^ atomic-left-on
 +   DisableDmaAtomic();
-  `);
+  `,
+  );
 });

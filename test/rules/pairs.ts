@@ -18,7 +18,10 @@ const [FRAME] = codeBlocks(RULES_PAGE);
 export function inFrame(body: string) {
   if (/\b(launch|sweep)\(/.test(body)) return body;
   const settings = /\/\/ launch: (.*)/.exec(body)?.[1] ?? "";
-  return FRAME.replace(/^.*\/\/ The example goes here.*$/m, () => body).replace("blockDim: 1,", `blockDim: 1, ${settings && `${settings},`}`);
+  return FRAME.replace(/^.*\/\/ The example goes here.*$/m, () => body).replace(
+    "blockDim: 1,",
+    `blockDim: 1, ${settings && `${settings},`}`,
+  );
 }
 
 const MARK_LINE = /^\s*\/\/\s*<?\^.*$/gm;
@@ -26,7 +29,12 @@ const MARK_LINE = /^\s*\/\/\s*<?\^.*$/gm;
 export function variants(text: string) {
   return {
     faulty: inFrame(text.replace(/^\+.*\n/gm, "").replace(/^-/gm, " ")),
-    corrected: inFrame(text.replace(MARK_LINE, "").replace(/^-.*\n/gm, "").replace(/^\+/gm, " ")),
+    corrected: inFrame(
+      text
+        .replace(MARK_LINE, "")
+        .replace(/^-.*\n/gm, "")
+        .replace(/^\+/gm, " "),
+    ),
   };
 }
 
@@ -36,7 +44,8 @@ export function assertFindings(source: string, options: Options = {}) {
     const { findings, results } = simulate(source, { ...options, values });
     assertMarks(source, findings);
     const hasError = findings.some(({ severity }) => severity === "error");
-    if (!hasError) assert.ok(results.length > 0 && results.every(({ report }) => /passed|unverified/.test(report.status)));
+    if (!hasError)
+      assert.ok(results.length > 0 && results.every(({ report }) => /passed|unverified/.test(report.status)));
   }
 }
 

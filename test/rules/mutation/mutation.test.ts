@@ -1,0 +1,86 @@
+import assert from "node:assert/strict";
+import { readFileSync } from "node:fs";
+import { describe, it } from "mocha";
+import { simulate, simulateFile } from "../../support/simulate";
+import { inFrame } from "../pairs";
+import { findHarm, record } from "./adversary";
+import { EXAMPLES } from "./examples";
+import { mutantsOf, type Mutant } from "./mutants";
+
+const SMALL = { instructions: 20_000, tensorMegabytes: 8, loopSeconds: 1 };
+const LAUNCHES_PER_EXAMPLE = 3;
+
+function smallLaunches(file: string) {
+  const { results } = simulateFile(file, { limits: SMALL });
+  const passed = results.map(({ report }) => report).filter(({ status }) => status === "passed");
+  return passed
+    .sort((a, b) => a.instructionCount - b.instructionCount)
+    .slice(0, LAUNCHES_PER_EXAMPLE)
+    .map(({ name }) => name);
+}
+
+/** The rule that reports the mutant, or "harmless". It throws if the mutant is neither. */
+function verdictOn({ title, source }: Mutant, file: string, launches: string[]) {
+  const survived = [];
+  for (const name of launches) {
+    let run!: ReturnType<typeof simulateFile>;
+    const recording = record(() => (run = simulateFile(file, { unsaved: { [file]: source }, names: [name] })));
+    assert.ok(run.report, `${title} does not load: ${JSON.stringify(run.findings)}`);
+    const finding = run.problems.find(({ rule }) => rule !== "fixpipe-alignment");
+    if (finding) return finding.rule;
+    assert.equal(run.report.status, "passed", title);
+    survived.push({ recording, outputs: run.report.outputs });
+  }
+  for (const { recording, outputs } of survived) {
+    assert.equal(findHarm(recording, outputs), undefined, `${title} is harmful, but was not reported`);
+  }
+  return "harmless";
+}
+
+describe("mutants of the examples", () => {
+  for (const [name, file] of EXAMPLES) {
+    const mutants = mutantsOf(readFileSync(file, "utf8"));
+    if (mutants.length === 0) continue;
+    it(`${name}: each of ${mutants.length} is reported, or gives the same outputs in the worst schedules`, () => {
+      const launches = smallLaunches(file);
+      assert.ok(launches.length > 0, "the example has no small launch that passes");
+      for (const mutant of mutants) {
+        const verdict = verdictOn(mutant, file, launches);
+        if (process.env.LIST_MUTANTS)
+          console.log([name, mutant.kind, verdict, mutant.title.replace(/\s+/g, " ")].join("\t"));
+        // A removed call must be found as what it is, and not by luck of the values or by a broken mutant.
+        if (mutant.kind === "removal") assert.doesNotMatch(verdict, /output-mismatch|kernel-error/, mutant.title);
+      }
+    });
+  }
+});
+
+describe("the worst schedules", () => {
+  function harmOf(body: string) {
+    let run!: ReturnType<typeof simulate>;
+    const recording = record(() => (run = simulate(inFrame(body))));
+    return findHarm(recording, run.report.outputs);
+  }
+
+  const ALL = "PipeBarrier(PIPE_ALL);";
+  const KERNELS: Record<string, (order: string) => string> = {
+    "a read that comes too early": (order) => `DataCopy(a, xGm, 64); ${order} DataCopy(zGm, a, 64);`,
+    "a write that comes too early": (order) =>
+      `DataCopy(a, xGm, 64); ${ALL} DataCopy(zGm, a, 64); ${order} Duplicate(a, 1, 64);`,
+    "two copies of one pipe": (order) =>
+      `DataCopy(a, xGm, 64); ${order} DataCopy(a, xGm[64], 64); ${ALL} DataCopy(zGm, a, 64);`,
+    "two cores": (order) => `// launch: blockDim: 2
+      Duplicate(a, GetBlockIdx(), 8); ${ALL}
+      if (GetBlockIdx() === 0) DataCopy(zGm, a, 8);
+      ${order && "SyncAll();"}
+      if (GetBlockIdx() === 1) DataCopy(zGm, a, 8);`,
+    garbage: (order) => `Duplicate(a, 1, ${order ? 16 : 8}); ${ALL} DataCopy(zGm, a, 16);`,
+  };
+
+  for (const [fault, kernel] of Object.entries(KERNELS)) {
+    it(`expose ${fault}`, () => {
+      assert.notEqual(harmOf(kernel("")), undefined);
+      assert.equal(harmOf(kernel(ALL)), undefined);
+    });
+  }
+});
