@@ -2,7 +2,7 @@ import { describe } from "mocha";
 import { clean, pair } from "./pairs";
 
 const flush = (tensor: string, scope = "SINGLE_CACHE_LINE") =>
-  `DataCacheCleanAndInvalid(float, CacheLine.${scope}, ${tensor});`;
+  `DataCacheCleanAndInvalid(CacheLine.${scope}, ${tensor});`;
 
 describe("cache-coherence", () => {
   pair(
