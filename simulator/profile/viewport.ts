@@ -69,9 +69,9 @@ export function gridFor(view: Span, widthPixels: number): CellGrid {
   return { cellCycles, firstCell, cellCount: Math.ceil((view.to + length / 2) / cellCycles) - firstCell };
 }
 
-/** Whether `grid` is fine enough for the view, and reaches far enough past it that panning will not outrun it. */
-export function gridServes(grid: CellGrid, view: Span, widthPixels: number): boolean {
-  const margin = (view.to - view.from) / 4;
+/** Whether `grid` is fine enough for the view, and reaches `spareShare` of its width past both ends. */
+export function gridServes(grid: CellGrid, view: Span, widthPixels: number, spareShare: number): boolean {
+  const margin = (view.to - view.from) * spareShare;
   const { from, to } = spanOfGrid(grid);
   const hasDetail = grid.cellCycles === gridFor(view, widthPixels).cellCycles;
   return hasDetail && from <= Math.max(0, view.from - margin) && to >= view.to + margin;

@@ -111,7 +111,7 @@ export function TimelineView({ run, outline, cursorSites }: TimelineProps): JSX.
               aria-label={t(
                 "Timeline. Arrow keys select slices, W and S zoom, A and D pan, and Enter goes to the source.",
               )}
-              aria-busy={!cache.isUpToDate}
+              aria-busy={!cache.covers()}
               onPointerDown={(press) => (endHover(), pressOnLanes(model, press))}
               onPointerMove={onPointerMove}
               onPointerLeave={endHover}

@@ -11,6 +11,8 @@ export interface FetchedWindow {
 }
 
 const SPARE_PIXELS = 130;
+/** The next window is fetched while this much is still to spare, so that panning does not outrun it. */
+const MIN_SPARE_SHARE = 0.35;
 
 export class WindowCache {
   /** It may lag behind the view; it is then drawn stretched until its successor comes. */
@@ -20,21 +22,22 @@ export class WindowCache {
 
   constructor(private readonly model: TimelineModel) {}
 
-  get isUpToDate(): boolean {
+  /** Whether it has all that is in view, and `spareShare` of the width more on each side. */
+  covers(spareShare = 0): boolean {
     const { model } = this;
     const held = this.current?.query;
     if (!held || JSON.stringify(held.highlight) !== JSON.stringify(model.highlight)) return false;
     const { lanes, thinLanes } = this.lanesInView(0);
     const hasLanes =
       lanes.every((lane) => held.lanes.includes(lane)) && thinLanes.every((lane) => held.thinLanes.includes(lane));
-    return hasLanes && gridServes(held, model.state.view, model.size.width);
+    return hasLanes && gridServes(held, model.state.view, model.size.width, spareShare);
   }
 
   refresh(): void {
     const { model } = this;
-    if (this.isGone || model.size.width <= 0 || this.isUpToDate) return;
+    if (this.isGone || model.size.width <= 0 || this.covers(MIN_SPARE_SHARE)) return;
     this.fetch(async () => {
-      if (this.isUpToDate) return;
+      if (this.covers(MIN_SPARE_SHARE)) return;
       const query = {
         ...gridFor(model.state.view, model.size.width),
         ...this.lanesInView(SPARE_PIXELS),
