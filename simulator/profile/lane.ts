@@ -100,17 +100,17 @@ export class Lane {
       busy = this.busyUntil(time, next);
       // What wide slices cover is drawn by them, so it adds no shade.
       let covered = Math.max(0, Math.min(wideUntil, time) - cellStart);
-      let isHidden = covered >= time - cellStart;
       for (const index of shadeOnly ? [] : this.wideAmong(examined, next, cellStart, MIN_CELLS * cellCycles)) {
         slices.push(this.describe(index, test));
         if (isWaiting(this.timeline, this.slices[index])) continue;
         const from = Math.max(wideUntil, cellStart, this.start(index));
         wideUntil = Math.max(wideUntil, this.end(index));
         covered += Math.max(0, Math.min(wideUntil, time) - from);
-        isHidden ||= from === cellStart;
       }
-      const share = isHidden ? 0 : (busy - busyAtStart - covered) / cellCycles;
-      cells += encodeCell(share, !!highlightedBefore && highlightedBefore[next] > highlightedBefore[open]);
+      cells += encodeCell(
+        (busy - busyAtStart - covered) / cellCycles,
+        !!highlightedBefore && highlightedBefore[next] > highlightedBefore[open],
+      );
       examined = next;
       open = firstWhere(open, next, (index) => this.reach[index] > time);
     }

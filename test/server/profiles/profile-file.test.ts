@@ -64,11 +64,20 @@ describe("a saved profile", () => {
 
   it("of format version 1 still opens", async () => {
     const { report, timeline, sourceLines } = await openProfile(VERSION_1);
-    assert.deepEqual([report.name, report.status, report.blockDim, timeline!.cores.length], ["unaligned", "passed", 8, 8]);
+    assert.deepEqual(
+      [report.name, report.status, report.blockDim, timeline!.cores.length],
+      ["unaligned", "passed", 8, 8],
+    );
     const add = timeline!.name.indexOf(timeline!.names.indexOf("Add"));
-    assert.deepEqual([timeline!.pipe[add], sourceLines[timeline!.site[add]]], [Pipe.V, "Add(zLocal, xLocal, yLocal, count);"]);
+    assert.deepEqual(
+      [timeline!.pipe[add], sourceLines[timeline!.site[add]]],
+      [Pipe.V, "Add(zLocal, xLocal, yLocal, count);"],
+    );
     // Three tensors of 2,000 halves each cross once.
-    assert.equal(timeline!.bytes.reduce((sum, bytes) => sum + bytes), 12_000);
+    assert.equal(
+      timeline!.bytes.reduce((sum, bytes) => sum + bytes),
+      12_000,
+    );
   });
 
   it("keeps the meaning of the numbers that version 1 stores", () => {
@@ -117,14 +126,20 @@ describe("a saved profile", () => {
 
   it("survives any value in any place of the header", async () => {
     const value = fc.constantFrom(undefined, null, -1, 0, 0.5, 1e300, 2 ** 32, "", "x", [], {}, true);
-    const property = fc.asyncProperty(fc.array(fc.nat(), { minLength: 1, maxLength: 6 }), value, (path, replacement) => {
-      const change = (node: Record<string, unknown>, [turn, ...rest]: number[]): unknown => {
-        const key = Object.keys(node)[turn % Object.keys(node).length];
-        const child = node[key] as Record<string, unknown>;
-        return rest.length > 0 && typeof child === "object" && child ? change(child, rest) : (node[key] = replacement);
-      };
-      return survives(withHeader((json) => change(json, path)));
-    });
+    const property = fc.asyncProperty(
+      fc.array(fc.nat(), { minLength: 1, maxLength: 6 }),
+      value,
+      (path, replacement) => {
+        const change = (node: Record<string, unknown>, [turn, ...rest]: number[]): unknown => {
+          const key = Object.keys(node)[turn % Object.keys(node).length];
+          const child = node[key] as Record<string, unknown>;
+          return rest.length > 0 && typeof child === "object" && child
+            ? change(child, rest)
+            : (node[key] = replacement);
+        };
+        return survives(withHeader((json) => change(json, path)));
+      },
+    );
     await fc.assert(property, { seed: 12, numRuns: 300 });
   });
 

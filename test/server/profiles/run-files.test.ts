@@ -13,7 +13,10 @@ const runAdd = (values: boolean) => simulateFile("examples/add.asc.ts", { names:
 
 function filesIn(folder: string) {
   const names = readdirSync(folder, { recursive: true, encoding: "utf8" });
-  return names.filter((name) => statSync(join(folder, name)).isFile()).map((name) => name.replaceAll(sep, "/")).sort();
+  return names
+    .filter((name) => statSync(join(folder, name)).isFile())
+    .map((name) => name.replaceAll(sep, "/"))
+    .sort();
 }
 
 describe("a run's files", () => {
@@ -25,14 +28,30 @@ describe("a run's files", () => {
     const { files, notes } = await writeRunFiles(folder, simulate(HOSTILE_KERNEL).results[0], ASSETS);
     const output = "z_command_workbench_action_closeWindow";
     const perCore = ["code", "instr"].map((kind) => `simulator/core0.veccore0/core0.veccore0_${kind}_exe.csv`);
-    const expected = ["OpBasicInfo.csv", "PipeUtilization.csv", "op_summary.csv", "profile.ascprof", "report.html", ...perCore, "trace.json", `${output}.bin`, `${output}.npy`];
+    const expected = [
+      "OpBasicInfo.csv",
+      "PipeUtilization.csv",
+      "op_summary.csv",
+      "profile.ascprof",
+      "report.html",
+      ...perCore,
+      "trace.json",
+      `${output}.bin`,
+      `${output}.npy`,
+    ];
     assert.deepEqual([files.toSorted(), notes], [expected, []]);
-    assert.deepEqual(filesIn(parent), expected.map((name) => `out/${name}`));
+    assert.deepEqual(
+      filesIn(parent),
+      expected.map((name) => `out/${name}`),
+    );
 
     const read = (name: string) => readFileSync(join(folder, name));
     const values = Buffer.from(Float32Array.from({ length: 64 }, (_, i) => i).buffer);
     assert.deepEqual([read(`${output}.bin`), read(`${output}.npy`).subarray(128)], [values, values]);
-    assert.match(read(`${output}.npy`).toString("latin1", 10, 128), /^{'descr': '<f4', 'fortran_order': False, 'shape': \(4, 16\), } +\n$/);
+    assert.match(
+      read(`${output}.npy`).toString("latin1", 10, 128),
+      /^{'descr': '<f4', 'fortran_order': False, 'shape': \(4, 16\), } +\n$/,
+    );
     assert.match(String(read("op_summary.csv")), /,"'=1\+1 <\/script>.*,"""4,16""",FLOAT,/);
     assert.doesNotMatch(String(read("report.html")), /<img/);
     assert.equal(JSON.parse(String(read("trace.json"))).profilingType, "op");
@@ -54,7 +73,9 @@ describe("a run's files", () => {
   });
 
   it("are only the profile and the report when the kernel stops early", async () => {
-    const [result] = simulate(`launch("a", kernel.vector(() => { throw new Error("no"); }), () => ({ blockDim: 1, args: [] }));`).results;
+    const [result] = simulate(
+      `launch("a", kernel.vector(() => { throw new Error("no"); }), () => ({ blockDim: 1, args: [] }));`,
+    ).results;
     const folder = newFolder();
     assert.deepEqual((await writeRunFiles(folder, result, ASSETS)).files, ["profile.ascprof", "report.html"]);
     assert.equal((await openProfile(join(folder, "profile.ascprof"))).report.findings[0].rule, "kernel-error");

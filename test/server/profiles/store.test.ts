@@ -17,7 +17,10 @@ function connect(limits?: StoreLimits) {
   const handlers = new Map<string, (params: object) => Promise<never>>();
   const state = { source: ADD, changes: 0 };
   const store = new ProfileStore(() => state.source, limits);
-  store.register({ onRequest: handlers.set.bind(handlers), sendNotification: async () => void state.changes++ } as never);
+  store.register({
+    onRequest: handlers.set.bind(handlers),
+    sendNotification: async () => void state.changes++,
+  } as never);
   return { store, state, request: (name: string, params = {}) => handlers.get(`ascendc/panel/${name}`)!(params) };
 }
 
@@ -31,7 +34,10 @@ describe("the profile store", () => {
     const { store, request } = connect();
     store.addRun(result, FROM);
     const [newest, other] = [store.addRun(result, FROM), store.addRun(result, { ...FROM, file: "other.asc.ts" })];
-    assert.deepEqual(store.list().map(({ id }) => id), [newest, other]);
+    assert.deepEqual(
+      store.list().map(({ id }) => id),
+      [newest, other],
+    );
     assert.equal(store.latest("run", FROM.file, "unaligned")!.id, newest);
     const view: RunView = await request("view", { id: newest });
     assert.deepEqual([view.outline!.cores.length, "timeline" in view], [8, false]);
@@ -56,7 +62,9 @@ describe("the profile store", () => {
     const ids = [store.addRun(result, FROM)];
     store.pin(ids[0]);
     for (let i = 0; i < 4; i++) ids.push(store.addRun(result, FROM));
-    const held = ids.map((id) => store.view(id) as RunView | null).map((view) => (!view ? "gone" : view.outline ? "whole" : "figures"));
+    const held = ids
+      .map((id) => store.view(id) as RunView | null)
+      .map((view) => (!view ? "gone" : view.outline ? "whole" : "figures"));
     assert.deepEqual(held, ["figures", "gone", "figures", "whole", "whole"]);
   });
 
@@ -68,7 +76,13 @@ describe("the profile store", () => {
     state.source = ADD.replace("const ALIGN_NUM", "Math.abs(1);\nconst ALIGN_NUM");
     const { report } = run(state.source, "unaligned");
     const costs = store.baselineFor(report)!.costsOf(report.sites.findIndex(({ callee }) => callee === "Add"));
-    assert.deepEqual(costs.map(({ pipe, count }) => [pipe, count]), [[Pipe.S, 16], [Pipe.V, 16]]);
+    assert.deepEqual(
+      costs.map(({ pipe, count }) => [pipe, count]),
+      [
+        [Pipe.S, 16],
+        [Pipe.V, 16],
+      ],
+    );
     assert.equal(store.baselineFor({ ...report, name: "aligned" }), undefined);
     store.pin();
     assert.deepEqual([store.baselineFor(report), events], [undefined, 2]);
@@ -79,7 +93,10 @@ describe("the profile store", () => {
     const [id, path] = [store.addRun(result, FROM), join(newFolder(), "a.ascprof")];
     await request("save", { id, path });
     await request("open", { path });
-    assert.deepEqual(store.list().map(({ freshness }) => freshness), ["current", "saved"]);
+    assert.deepEqual(
+      store.list().map(({ freshness }) => freshness),
+      ["current", "saved"],
+    );
     await assert.rejects(request("save", { id: "unknown", path }), /no longer in memory/);
   });
 });

@@ -22,10 +22,18 @@ export interface Step {
 export function drawTimeline(steps: Step[]): Timeline {
   const names = [...new Set(steps.map(({ name = "Op" }) => name))];
   const coreCount = 1 + Math.max(0, ...steps.map(({ core = 0 }) => core));
-  const endOf = (index: number) => Math.max(0, ...steps.filter(({ core = 0 }) => core === index).map((s) => s.start + s.cycles));
+  const endOf = (index: number) =>
+    Math.max(0, ...steps.filter(({ core = 0 }) => core === index).map((s) => s.start + s.cycles));
   return {
     megahertz: 1000,
-    cores: Array.from({ length: coreCount }, (_, block) => ({ kind: "vector", block, subBlock: 0, physicalIndex: block, start: 0, end: endOf(block) })),
+    cores: Array.from({ length: coreCount }, (_, block) => ({
+      kind: "vector",
+      block,
+      subBlock: 0,
+      physicalIndex: block,
+      start: 0,
+      end: endOf(block),
+    })),
     names,
     count: steps.length,
     core: Uint32Array.from(steps, ({ core = 0 }) => core),
@@ -50,7 +58,17 @@ const { Dependency, PipeBusy } = StartReason;
 /** Core 0 loads for 100 ns, hands over, and adds for 40 ns; core 1 only loads, for 50 ns. */
 export const HANDOVER: Step[] = [
   { name: "DataCopy", site: 0, pipe: Pipe.MTE2, issue: [0, 10], start: 10, cycles: 100, bytes: 4096 },
-  { name: "EnQue", site: 1, pipe: Pipe.MTE2, kind: SET, issue: [10, 2], start: 12, cycles: 98, cause: 0, reason: Dependency },
+  {
+    name: "EnQue",
+    site: 1,
+    pipe: Pipe.MTE2,
+    kind: SET,
+    issue: [10, 2],
+    start: 12,
+    cycles: 98,
+    cause: 0,
+    reason: Dependency,
+  },
   { name: "DeQue", site: 2, kind: Wait, issue: [12, 2], start: 14, cycles: 96, cause: 1, reason: Dependency },
   { name: "Add", site: 3, issue: [14, 6], start: 110, cycles: 40, cause: 2, reason: PipeBusy },
   { name: "DataCopy", site: 0, core: 1, pipe: Pipe.MTE2, issue: [0, 10], start: 10, cycles: 50, bytes: 2048 },

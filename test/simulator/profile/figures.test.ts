@@ -6,17 +6,33 @@ import { Memory } from "../../../simulator/chips/memories";
 import { Pipe } from "../../../simulator/chips/pipes";
 import { compareCosts } from "../../../simulator/profile/compare-runs";
 import { distinctFileNames } from "../../../simulator/profile/file-names";
-import { formatBandwidth, formatBytes, formatChange, formatPercent, formatTick, formatTime } from "../../../simulator/profile/format";
+import {
+  formatBandwidth,
+  formatBytes,
+  formatChange,
+  formatPercent,
+  formatTick,
+  formatTime,
+} from "../../../simulator/profile/format";
 import { memoryMaps } from "../../../simulator/profile/memory-map";
 import { record, sitesOnLine } from "../../../simulator/profile/recording";
 import { ROOT, simulate, VIRTUAL_FILE } from "../../support/simulate";
 
 const ADD = readFileSync(join(ROOT, "examples", "add.asc.ts"), "utf8");
-const recordAdd = (source = ADD) => record(simulate(source, { names: ["aligned"], values: false }).results[0], () => source);
+const recordAdd = (source = ADD) =>
+  record(simulate(source, { names: ["aligned"], values: false }).results[0], () => source);
 
 describe("figures as text", () => {
   it("picks a unit after rounding", () => {
-    assert.deepEqual([0, 0.0364, 0.9996, 3.506, 264.04, 1234.5, NaN].map(formatTime), ["0", "36.4 ns", "1.00 µs", "3.51 µs", "264 µs", "1.23 ms", "–"]);
+    assert.deepEqual([0, 0.0364, 0.9996, 3.506, 264.04, 1234.5, NaN].map(formatTime), [
+      "0",
+      "36.4 ns",
+      "1.00 µs",
+      "3.51 µs",
+      "264 µs",
+      "1.23 ms",
+      "–",
+    ]);
     assert.deepEqual([256, 1536, 196_608].map(formatBytes), ["256 B", "1.50 KiB", "192 KiB"]);
     assert.equal(formatBandwidth(1.6e12), "1.60 TB/s");
   });
@@ -26,12 +42,18 @@ describe("figures as text", () => {
   });
 
   it("signs a change", () => {
-    assert.deepEqual([100, 96.6, 112, 310].map((now) => formatChange(now, 100)), ["±0%", "−3.4%", "+12%", "×3.1"]);
+    assert.deepEqual(
+      [100, 96.6, 112, 310].map((now) => formatChange(now, 100)),
+      ["±0%", "−3.4%", "+12%", "×3.1"],
+    );
     assert.deepEqual([formatChange(0, 0), formatChange(1, 0)], ["±0%", "–"]);
   });
 
   it("gives ticks the digits that tell them apart", () => {
-    assert.deepEqual([formatTick(250.02, 0.02, 250.1), formatTick(0.2, 0.1, 0.5), formatTick(1500, 500, 3000)], ["250.02 µs", "200 ns", "1.5 ms"]);
+    assert.deepEqual(
+      [formatTick(250.02, 0.02, 250.1), formatTick(0.2, 0.1, 0.5), formatTick(1500, 500, 3000)],
+      ["250.02 µs", "200 ns", "1.5 ms"],
+    );
   });
 });
 
@@ -48,7 +70,14 @@ describe("the memory map", () => {
 
   it("has each buffer by name, and what is free", () => {
     const [{ memory, buffers, used, free }] = memoryMaps(report);
-    assert.deepEqual(buffers.map(({ name, address, bytes }) => [name, address, bytes]), [["inQueueX", 0, 512], ["inQueueY", 512, 512], ["outQueueZ", 1024, 512]]);
+    assert.deepEqual(
+      buffers.map(({ name, address, bytes }) => [name, address, bytes]),
+      [
+        ["inQueueX", 0, 512],
+        ["inQueueY", 512, 512],
+        ["outQueueZ", 1024, 512],
+      ],
+    );
     assert.deepEqual([memory, used, free], [Memory.UB, 1536, 196_608 - 1536]);
   });
 
@@ -69,12 +98,18 @@ describe("calls across edits", () => {
     const after = recordAdd(edited);
     const pairs = compareCosts(after, before)
       .filter(({ now, before }) => (now ?? before)!.pipe !== Pipe.S && (now ?? before)!.busy > 0)
-      .map((pair) => [pair.before && before.sourceLines[pair.before.site], pair.now && after.sourceLines[pair.now.site]]);
-    assert.deepEqual(pairs.filter(([was, is]) => was !== is), [
-      ["DataCopy(yLocal, this.yGm[offset], count);", "DataCopy(yLocal, this.yGm[offset], 128);"],
-      [undefined, "Mul(zLocal, xLocal, yLocal, count);"],
-      ["Add(zLocal, xLocal, yLocal, count);", undefined],
-    ]);
+      .map((pair) => [
+        pair.before && before.sourceLines[pair.before.site],
+        pair.now && after.sourceLines[pair.now.site],
+      ]);
+    assert.deepEqual(
+      pairs.filter(([was, is]) => was !== is),
+      [
+        ["DataCopy(yLocal, this.yGm[offset], count);", "DataCopy(yLocal, this.yGm[offset], 128);"],
+        [undefined, "Mul(zLocal, xLocal, yLocal, count);"],
+        ["Add(zLocal, xLocal, yLocal, count);", undefined],
+      ],
+    );
     assert.equal(pairs.length, 5);
   });
 
@@ -83,6 +118,9 @@ describe("calls across edits", () => {
     const line = ADD.split("\n").findIndex((source) => source.includes(text)) + 1;
     const callees = (at: number, changed: boolean, file = VIRTUAL_FILE) =>
       sitesOnLine(before, { file, line: at, text }, changed).map((site) => before.report.sites[site].callee);
-    assert.deepEqual([callees(line, false), callees(1, false), callees(1, true), callees(line, false, "other.ts")], [["Add"], [], ["Add"], []]);
+    assert.deepEqual(
+      [callees(line, false), callees(1, false), callees(1, true), callees(line, false, "other.ts")],
+      [["Add"], [], ["Add"], []],
+    );
   });
 });

@@ -4,8 +4,28 @@ import assert from "node:assert/strict";
 import { Pipe } from "../../../simulator/chips/pipes";
 import { TimelineBrowser } from "../../../simulator/profile/browser";
 import { laneOf } from "../../../simulator/profile/lane";
-import { bandOf, DEFAULT_PIPE_ORDER, layOutRows, movePipe, rowAt, rowOfLane, rowsBetween, slowestFirst } from "../../../simulator/profile/rows";
-import { cycleAt, frameSpan, gridFor, gridServes, MIN_SPAN_CYCLES, panSpan, pixelOf, revealSpan, roundTicks, zoomSpan } from "../../../simulator/profile/viewport";
+import {
+  bandOf,
+  DEFAULT_PIPE_ORDER,
+  layOutRows,
+  movePipe,
+  rowAt,
+  rowOfLane,
+  rowsBetween,
+  slowestFirst,
+} from "../../../simulator/profile/rows";
+import {
+  cycleAt,
+  frameSpan,
+  gridFor,
+  gridServes,
+  MIN_SPAN_CYCLES,
+  panSpan,
+  pixelOf,
+  revealSpan,
+  roundTicks,
+  zoomSpan,
+} from "../../../simulator/profile/viewport";
 import { drawTimeline, HANDOVER } from "./drawn-timeline";
 
 describe("the timeline's viewport", () => {
@@ -24,7 +44,13 @@ describe("the timeline's viewport", () => {
   });
 
   it("pans as far as the run's ends", () => {
-    assert.deepEqual([panSpan(view, -500, 1000), panSpan(view, 500, 1000)], [{ from: 0, to: 400 }, { from: 600, to: 1000 }]);
+    assert.deepEqual(
+      [panSpan(view, -500, 1000), panSpan(view, 500, 1000)],
+      [
+        { from: 0, to: 400 },
+        { from: 600, to: 1000 },
+      ],
+    );
   });
 
   it("frames a span, and moves to one only when it cannot be seen", () => {
@@ -40,20 +66,29 @@ describe("the timeline's viewport", () => {
   });
 
   it("fetches a grid that serves its view, and whose size depends only on the width", () => {
-    const property = fc.property(fc.nat(1e9), fc.integer({ min: 16, max: 1e9 }), fc.integer({ min: 50, max: 4000 }), (from, length, width) => {
-      const view = { from, to: from + length };
-      const grid = gridFor(view, width);
-      assert.ok(gridServes(grid, view, width, 0.49) && grid.cellCount <= 2 * width + 2);
-      assert.ok(!gridServes(grid, { from: from + length, to: from + 2 * length }, width, 0));
-      assert.ok(!gridServes(grid, { from, to: from + length / 4 }, width, 0));
-    });
+    const property = fc.property(
+      fc.nat(1e9),
+      fc.integer({ min: 16, max: 1e9 }),
+      fc.integer({ min: 50, max: 4000 }),
+      (from, length, width) => {
+        const view = { from, to: from + length };
+        const grid = gridFor(view, width);
+        assert.ok(gridServes(grid, view, width, 0.49) && grid.cellCount <= 2 * width + 2);
+        assert.ok(!gridServes(grid, { from: from + length, to: from + 2 * length }, width, 0));
+        assert.ok(!gridServes(grid, { from, to: from + length / 4 }, width, 0));
+      },
+    );
     fc.assert(property, { seed: 3 });
   });
 });
 
 describe("the timeline's rows", () => {
   const outline = new TimelineBrowser(drawTimeline([...HANDOVER, { core: 2, start: 0, cycles: 900 }]), []).outline();
-  const rows = layOutRows(outline, { coreOrder: slowestFirst(outline), expanded: new Set([0]), pipeOrder: DEFAULT_PIPE_ORDER });
+  const rows = layOutRows(outline, {
+    coreOrder: slowestFirst(outline),
+    expanded: new Set([0]),
+    pipeOrder: DEFAULT_PIPE_ORDER,
+  });
 
   it("puts the slowest core first, and lanes only under an expanded one", () => {
     assert.deepEqual(
@@ -68,12 +103,20 @@ describe("the timeline's rows", () => {
   });
 
   it("stacks a collapsed core's lanes inside its heading", () => {
-    const [scalar, load] = [Pipe.S, Pipe.MTE2].map((pipe) => bandOf(rowOfLane(rows, laneOf(1, pipe))!, laneOf(1, pipe)));
+    const [scalar, load] = [Pipe.S, Pipe.MTE2].map((pipe) =>
+      bandOf(rowOfLane(rows, laneOf(1, pipe))!, laneOf(1, pipe)),
+    );
     assert.ok(118 <= scalar.top && scalar.top + scalar.height <= load.top && load.top + load.height <= 144);
   });
 
   it("moves a pipe up or down", () => {
     const { S, V, M } = Pipe;
-    assert.deepEqual([movePipe([S, V, M], S, M), movePipe([S, V, M], M, V)], [[V, M, S], [S, M, V]]);
+    assert.deepEqual(
+      [movePipe([S, V, M], S, M), movePipe([S, V, M], M, V)],
+      [
+        [V, M, S],
+        [S, M, V],
+      ],
+    );
   });
 });

@@ -136,7 +136,10 @@ export class Painter {
     // The arrow runs from the end of the cause to the moment at which this slice could go on.
     const arrives = cause.start + cause.cycles > selected.start ? to.left + to.width : to.left;
     const direction = Math.sign(to.top - from.top);
-    const [startX, startY] = [from.left + from.width - Math.min(from.width / 2, ARROW_REACH), from.top + from.height / 2];
+    const [startX, startY] = [
+      from.left + from.width - Math.min(from.width / 2, ARROW_REACH),
+      from.top + from.height / 2,
+    ];
     const endY = to.top + to.height / 2;
     const path = new Path2D(`M${startX} ${startY}Q${arrives} ${startY} ${arrives} ${endY - 5 * direction}`);
     const tips = new Path2D(`M${arrives} ${endY}l-4.5 ${-7 * direction}h9z`);
