@@ -155,13 +155,13 @@ describe("the pipeline panel", function () {
   it("has tables of lines, memory, cores and the roofline", async () => {
     await openTab("Lines");
     const firstRow = view().locator("tbody tr").first();
-    await reads(firstRow, /^DataCopy\([xy]Local[^]*MTE2[^]*32 KiB/);
+    await reads(firstRow, /^line \d+\s+DataCopy\([xy]Local[^]*MTE2[^]*32 KiB/);
     await button("Stall").click();
     await reads(firstRow, /DeQue/);
     await firstRow.getByRole("button").click();
     await until("the stalled line", async () => (await selectedLine()).includes("DeQue"));
     await panel().getByRole("tab", { name: "Lines" }).press("ArrowRight");
-    await reads(view(), /UB\s+1\.50 KiB of 192 KiB used[^]*inQueueY[^]*512\s+2 × 256 B/);
+    await reads(view(), /UB\s+1,536 B of 196,608 B used[^]*inQueueY[^]*512\s+2 × 256 B/);
     await openTab("Cores");
     await reads(view(), /8 in all[^]*Vector core 7/);
     await openTab("Roofline");

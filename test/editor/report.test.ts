@@ -48,7 +48,10 @@ describe("the HTML report", function () {
   it("shows every view by itself, within a narrow window, and keeps hostile text as text", async () => {
     const { page, faults, textOf } = await open(simulate(HOSTILE_KERNEL).results[0]);
     await page.getByRole("application").press("ArrowDown");
-    await page.getByRole("region", { name: "Selection" }).getByText("virtual.asc.ts:").first().waitFor();
+    await page
+      .getByRole("region", { name: "Selection" })
+      .getByText(/^line \d+$/)
+      .waitFor();
     for (const tab of TABS) {
       assert.doesNotMatch(await textOf(tab), /NaN|undefined|cannot be shown/);
       assert.ok(

@@ -3,19 +3,33 @@ import { PIPE_LABELS, type Pipe } from "../../../simulator/chips/pipes";
 import type { Location } from "../../../simulator/machine/sites";
 import { formatChange } from "../../../simulator/profile/format";
 import type { RunRecord } from "../../../simulator/profile/recording";
+import { t } from "../../../simulator/text";
 import { useHost } from "./hooks";
 import { placeName } from "./wording";
 
 export const pipeColour = (pipe: Pipe): string => `var(--pipe-${pipe})`;
 export const percentOf = (share: number): string => `${100 * Math.max(0, Math.min(1, share || 0))}%`;
 
+interface SourceLinkProps {
+  location: Location;
+  /** What its line held. */
+  text?: string;
+  label?: string;
+}
+
 /** A place in the source. Where there is an editor, it selects that place. */
-export function SourceLink({ location, text }: { location: Location; text?: string }): JSX.Element {
+export function SourceLink({ location, text, label = placeName(location) }: SourceLinkProps): JSX.Element {
   const { act } = useHost();
-  if (!act) return <span class="place">{placeName(location)}</span>;
+  const title = `${location.file}:${location.line}`;
+  if (!act)
+    return (
+      <span class="place" title={title}>
+        {label}
+      </span>
+    );
   return (
-    <button class="place link" title={location.file} onClick={() => act({ kind: "reveal", location, text })}>
-      {placeName(location)}
+    <button class="place link" title={title} onClick={() => act({ kind: "reveal", location, text })}>
+      {label}
     </button>
   );
 }
@@ -24,13 +38,14 @@ export function SiteLink({ run, site }: { run: RunRecord; site: number }): JSX.E
   return <SourceLink location={run.report.sites[site]} text={run.sourceLines[site]} />;
 }
 
-/** A call's place, and its code. */
-export function SiteCode({ run, site }: { run: RunRecord; site: number }): JSX.Element {
-  const code = run.sourceLines[site] || run.report.sites[site].callee;
+/** A call's place and its code. The file goes without saying if it is the kernel's. */
+export function SiteCode({ run: { report, sourceLines }, site }: { run: RunRecord; site: number }): JSX.Element {
+  const [location, text] = [report.sites[site], sourceLines[site]];
+  const label = location.file === report.kernel?.location.file ? t("line {0}", String(location.line)) : undefined;
   return (
     <span class="site">
-      <code title={code}>{code}</code>
-      <SiteLink run={run} site={site} />
+      <SourceLink location={location} text={text} label={label} />
+      <code title={text}>{text || location.callee}</code>
     </span>
   );
 }
@@ -49,7 +64,7 @@ export function Swatch({ colour }: { colour: string }): JSX.Element {
 }
 
 /** A share of a whole. Its figure is always given beside it, so it is hidden from screen readers. */
-export function Meter({ share, colour = "var(--accent)" }: { share: number; colour?: string }): JSX.Element {
+export function Meter({ share, colour = "var(--bar)" }: { share: number; colour?: string }): JSX.Element {
   return (
     <span class="meter" aria-hidden="true">
       <span style={{ width: percentOf(share), background: colour }} />

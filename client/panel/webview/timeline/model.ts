@@ -176,7 +176,7 @@ export class TimelineModel {
   }
 
   stepAcrossLanes(step: 1 | -1): void {
-    this.goTo(() => this.nearestOnNextLane(step));
+    this.goTo(() => this.nearestOnNextLane(step), 0);
   }
 
   goToCause(): void {
@@ -203,7 +203,10 @@ export class TimelineModel {
   }
 
   /** Each step starts from where the one before it ended, however fast the keys come. */
-  private goTo(find: (state: TimelineState) => Promise<SliceDetail | null | undefined>): void {
+  private goTo(
+    find: (state: TimelineState) => Promise<SliceDetail | null | undefined>,
+    minPixels = REVEALED_PIXELS,
+  ): void {
     this.steps = this.steps.then(async () => {
       const detail = await find(this.state);
       if (!detail) return;
@@ -212,7 +215,7 @@ export class TimelineModel {
       const row = rowOfLane(this.rows, detail.lane);
       if (row)
         this.scrollTo(Math.min(row.top - row.height, Math.max(scrollTop, row.top + row.height - this.size.height)));
-      this.update({ view: revealSpan(view, spanOf(detail), REVEALED_PIXELS / this.size.width, this.outline.end) });
+      this.update({ view: revealSpan(view, spanOf(detail), minPixels / this.size.width, this.outline.end) });
     });
   }
 

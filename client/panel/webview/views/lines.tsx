@@ -1,9 +1,11 @@
 import type { JSX } from "preact";
-import { useEffect } from "preact/hooks";
+import { useEffect, useMemo } from "preact/hooks";
+import { Pipe } from "../../../../simulator/chips/pipes";
 import { formatBandwidth, formatBytes, formatCount, formatTime } from "../../../../simulator/profile/format";
 import type { RunRecord } from "../../../../simulator/profile/recording";
 import type { ProfileSummary, SiteCost } from "../../../../simulator/profile/summary";
 import { t } from "../../../../simulator/text";
+import { useKept } from "../hooks";
 import { figureColumn, Table, type Column } from "../table";
 import { Meter, pipeColour, PipeLabel, SiteCode } from "../widgets";
 import { placeName } from "../wording";
@@ -15,9 +17,18 @@ interface LinesProps {
   cursorSites: number[];
 }
 
+/** Every call costs the scalar unit a little. Below this share of the longest row, such rows only bury the others. */
+const MINOR_SHARE = 0.02;
+
 export function LinesView({ run, profile, cursorSites }: LinesProps): JSX.Element {
   useEffect(() => document.querySelector("tr.chosen")?.scrollIntoView({ block: "nearest" }), [cursorSites]);
   const longest = profile.sites.reduce((most, { busy }) => Math.max(most, busy), 0);
+  const [showsAll, setShowsAll] = useKept("all lines", false);
+  const rows = useMemo(() => {
+    const matters = ({ pipe, busy, stall }: SiteCost): boolean =>
+      busy + stall > (pipe === Pipe.S ? MINOR_SHARE * longest : 0);
+    return profile.sites.filter((cost) => showsAll || matters(cost) || cursorSites.includes(cost.site));
+  }, [showsAll, cursorSites]);
   const bandwidth = ({ bytes, cores, busy }: SiteCost): number => (busy > 0 ? (bytes / cores / busy) * 1e6 : 0);
   const columns: Column<SiteCost>[] = [
     {
@@ -29,6 +40,7 @@ export function LinesView({ run, profile, cursorSites }: LinesProps): JSX.Elemen
     { title: t("Pipe"), value: ({ pipe }) => pipe, cell: ({ pipe }) => <PipeLabel pipe={pipe} /> },
     {
       title: t("Time"),
+      help: t("Where a pipe's instructions overlap, the shared time counts for the earlier one."),
       style: "figure",
       value: ({ busy }) => busy,
       cell: ({ busy, pipe }) => (
@@ -63,10 +75,13 @@ export function LinesView({ run, profile, cursorSites }: LinesProps): JSX.Elemen
         id="lines"
         label={t("Lines")}
         columns={columns}
-        rows={profile.sites}
+        rows={rows}
         sorting={{ column: 2, descending: true }}
         rowClass={({ site }) => (cursorSites.includes(site) ? "chosen" : undefined)}
       />
+      <button class="link more" onClick={() => setShowsAll(!showsAll)}>
+        {showsAll ? t("Hide the lines that cost next to nothing") : t("Show the lines that cost next to nothing")}
+      </button>
     </>
   );
 }

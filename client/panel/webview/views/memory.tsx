@@ -1,6 +1,6 @@
 import type { JSX } from "preact";
 import { Memory } from "../../../../simulator/chips/memories";
-import { formatBytes, formatCount, formatPercent } from "../../../../simulator/profile/format";
+import { formatCount, formatPercent } from "../../../../simulator/profile/format";
 import { memoryMaps, type MemoryMap } from "../../../../simulator/profile/memory-map";
 import type { RunRecord } from "../../../../simulator/profile/recording";
 import { t } from "../../../../simulator/text";
@@ -37,8 +37,8 @@ function MemorySection({ run, map, namesCore }: { run: RunRecord; map: MemoryMap
   const sizeOf = ({ count, bytesEach }: MappedBuffer): string => `${count} × ${formatCount(bytesEach)} B`;
   const usage =
     extent > capacity
-      ? t("{0} of {1} used, {2} past the end", formatBytes(used), formatBytes(capacity), formatBytes(extent - capacity))
-      : t("{0} of {1} used, {2} free", formatBytes(used), formatBytes(capacity), formatBytes(free));
+      ? t("{0} B of {1} B used, {2} B past the end", used, capacity, extent - capacity)
+      : t("{0} B of {1} B used, {2} B free", used, capacity, free);
   const columns: Column<MappedBuffer>[] = [
     {
       title: t("Buffer"),
