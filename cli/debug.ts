@@ -29,6 +29,8 @@ export async function debug(path: string, { launch, core, chip, limit }: DebugOp
   const base: Job = {
     file: launchFile(path),
     chip,
+    // The editor passes its chip setting this way, because --chip would beat the launch.
+    defaultChip: process.env.ASCENDC_DEFAULT_CHIP,
     limits: { ...limit, ...NO_DEADLINES },
     task: { kind: "list" },
     threads: 1,

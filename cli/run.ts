@@ -31,6 +31,7 @@ export async function run(path: string, options: RunOptions): Promise<number> {
   if (hasLoaded && result.results.length === 0) {
     throw new UsageError(`${path} has no launch. Add one: launch("name", kernel, () => ({ blockDim, args }))`);
   }
+  if (keepsFiles) await (await import("./out-files")).writeOutFiles(out, result.results);
   printReport(
     options.format,
     findings,

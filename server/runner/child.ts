@@ -1,4 +1,5 @@
 // The simulator's process. It runs one job at a time, and its parent kills it to cancel one.
+import { join } from "node:path";
 import { Worker } from "node:worker_threads";
 import { runJob } from "../../simulator/launch/job";
 import { setTranslations } from "../../simulator/text";
@@ -16,6 +17,7 @@ async function handle({ job, translations }: JobRequest): Promise<void> {
   let lastProgressAt = performance.now();
   const result = runJob(job, {
     ...(await loadingHooks()),
+    workerEntry: join(__dirname, "value-worker.js"),
     onLaunchStart: (launch, index, total) => send({ kind: "launchStart", launch, index, total }),
     onResult: (launchResult) => send({ kind: "result", result: launchResult }),
     onProgress: (fraction) => {

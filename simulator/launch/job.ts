@@ -1,7 +1,8 @@
 // One request to the simulator: load a kernel file, and run some of its launches or sweep points.
 import { DEFAULT_LIMITS, LimitReached, type Limits } from "../limits";
+import type { CompiledModule } from "../loader/compiled-module";
 import { Program, type ProgramHost } from "../loader/program";
-import { Sources } from "../loader/sources";
+import { Sources, type SourceUnit } from "../loader/sources";
 import { Watchdog } from "../loader/watchdog";
 import { setHostChip } from "../machine/context";
 import type { Core } from "../machine/core";
@@ -58,10 +59,12 @@ export interface JobResult {
 }
 
 export interface JobHooks extends Omit<ProgramHost, "sources" | "compile" | "debuggable"> {
-  compile(unit: Parameters<ProgramHost["compile"]>[0], limits: Limits): ReturnType<ProgramHost["compile"]>;
+  compile(unit: SourceUnit, limits: Limits): CompiledModule;
   onLaunchStart?(launch: DeclaredLaunch, index: number, total: number): void;
   onProgress?(fraction: number): void;
   onResult?(result: JobResult["results"][number]): void;
+  /** The path of the bundled value-worker.ts. Without it, values are computed on this thread. */
+  workerEntry?: string;
   /** For a debugger: the cores on which breakpoints stop. */
   stopsOn?(core: Core): boolean;
 }
@@ -98,10 +101,15 @@ export function loadFile(job: Job, hooks: JobHooks, debuggable = false): LoadedF
 }
 
 export function runJob(job: Job, hooks: JobHooks): JobResult {
-  const { onProgress, stopsOn } = hooks;
+  const { onProgress, stopsOn, workerEntry } = hooks;
+  const modules = new Map<string, CompiledModule>();
+  const compile: JobHooks["compile"] = (unit, limits) => {
+    modules.set(unit.path, hooks.compile(unit, limits));
+    return modules.get(unit.path)!;
+  };
   // The other cores run a second copy of the code, which has no source map and so no breakpoints.
   const unmapped = stopsOn && loadFile(job, hooks);
-  const { program, declarations, findings, sources } = loadFile(job, hooks, !!stopsOn);
+  const { program, declarations, findings, sources } = loadFile(job, { ...hooks, compile }, !!stopsOn);
   const { limits } = sources;
   const declared = ({ name, site }: LaunchDeclaration): DeclaredLaunch => ({
     name,
@@ -123,7 +131,17 @@ export function runJob(job: Job, hooks: JobHooks): JobResult {
   const results = runs.map(({ declaration, point }, index) => {
     hooks.onLaunchStart?.(declared(declaration), index, runs.length);
     const twin = unmapped && { kernel: unmapped.declarations[declarations.indexOf(declaration)].kernel, stopsOn };
-    const run = runLaunch(program, declaration, { ...flags, chip, defaultChip, limits, point, onProgress, twin });
+    const threads = workerEntry === undefined ? undefined : { workerEntry, job, modules, launch: declaration.name };
+    const run = runLaunch(program, declaration, {
+      ...flags,
+      chip,
+      defaultChip,
+      limits,
+      point,
+      onProgress,
+      twin,
+      threads,
+    });
     const result = { ...run, point: point && describePoint(point) };
     hooks.onResult?.(result);
     return result;

@@ -5,7 +5,8 @@ import type { Limits } from "../limits";
 import type { Watchdog } from "../loader/watchdog";
 import type { Core } from "../machine/core";
 import { KernelError } from "../machine/interrupts";
-import { Machine } from "../machine/machine";
+import { Machine, type MachineSetup } from "../machine/machine";
+import type { StreamObserver } from "../machine/observer";
 import { cursor, type Site } from "../machine/sites";
 import type { Heap } from "../numeric/heap";
 import type { FindingLog } from "../rules/findings";
@@ -30,6 +31,8 @@ export interface PassSetup {
   heap?: Heap;
   onProgress?(fraction: number): void;
   twin?: DebugTwin;
+  clockReadings?: MachineSetup["clockReadings"];
+  extraObservers?: StreamObserver[];
 }
 
 export interface Pass {
@@ -39,23 +42,30 @@ export interface Pass {
 }
 
 export function createPass(setup: PassSetup): Pass {
-  const { plan, sites, limits, findings, watchdog, heap, onProgress, twin } = setup;
-  const { chip, entry, blockDim, autoSync, space } = plan;
-  const unseen = twin ? { ...plan, entry: twin.kernel.instantiate(plan.variant) } : plan;
+  const { plan, sites, findings, heap, extraObservers = [] } = setup;
   const hazards = createHazardChecks({ plan, sites, findings, heap });
   const timing = createTiming(plan);
-  const observers = [...(heap ? [new InputKeeper(plan.buffers)] : []), ...hazards.observers, timing.observer];
+  const keeper = heap ? [new InputKeeper(plan.buffers)] : [];
+  const machine = createMachine(setup, [...keeper, ...hazards.observers, timing.observer, ...extraObservers]);
+  return { machine, hazards, timing };
+}
+
+export function createMachine(setup: PassSetup, observers: StreamObserver[], share?: MachineSetup["share"]): Machine {
+  const { plan, sites, limits, findings, watchdog, heap, onProgress, twin, clockReadings } = setup;
+  const { chip, entry, blockDim, autoSync, space } = plan;
+  const unseen = twin ? { ...plan, entry: twin.kernel.instantiate(plan.variant) } : plan;
   const machine = new Machine({
-    ...{ chip, shape: entry.shape, blockDim, autoSync, space, limits, sites, findings, heap, observers, onProgress },
+    ...{ chip, shape: entry.shape, blockDim, autoSync, space, limits, sites, findings, heap },
+    ...{ observers, onProgress, clockReadings, share },
     workspace: plan.buffers.find(({ buffer }) => buffer.role === "workspace")?.region,
     poll: () => watchdog.poll(),
     runKernel: (core) => runKernel(twin?.stopsOn(core) ? plan : unseen, core),
   });
   watchdog.progress = () => machine.submittedCount;
-  return { machine, hazards, timing };
+  return machine;
 }
 
-export function runKernel({ entry, kernelArguments }: LaunchPlan, core: Core): void {
+function runKernel({ entry, kernelArguments }: LaunchPlan, core: Core): void {
   cursor.site = entry.site;
   const result = entry.body(...kernelArguments());
   cursor.site = entry.site;

@@ -74,7 +74,8 @@ export function planLaunch(
   if (args.length < entry.body.length) {
     throw new KernelError(t("The kernel takes {0} arguments, but args has {1}.", entry.body.length, args.length));
   }
-  const space = new AddressSpace(chip, residentBlocks(chip, entry.shape) * coreKindsOfBlock(chip, entry.shape).length);
+  const physicalCores = residentBlocks(chip, entry.shape) * coreKindsOfBlock(chip, entry.shape).length;
+  const space = new AddressSpace(chip, physicalCores, entry.shape.kind === "mix");
   const regions = new Map<GlobalBuffer, Region>();
   const pointerTo = (buffer: GlobalBuffer): unknown => {
     const { name, bytes, site } = buffer;

@@ -104,11 +104,11 @@ export class Core {
   /** Reports a finding after which the launch cannot go on. */
   halt(rule: Rule, message: Message, details?: FindingDetails): never {
     this.report(rule, message, details);
-    this.raise("halt");
+    this.raise("halt", typeof message === "string" ? message : message());
   }
 
-  raise(reason: Interrupt["reason"]): never {
-    throw (this.interrupt = new Interrupt(reason));
+  raise(reason: Interrupt["reason"], explanation?: string): never {
+    throw (this.interrupt = new Interrupt(reason, explanation));
   }
 
   /** Emits a data instruction. One that leaves physical memory, which has been reported, touches nothing. */

@@ -8,6 +8,8 @@ export class Interrupt {
      * - "needsValues": the kernel reads a tensor's value in a run that has none.
      */
     readonly reason: "suspend" | "exit" | "halt" | "needsValues",
+    /** For a halt: the message of its finding. */
+    readonly explanation?: string,
   ) {}
 }
 

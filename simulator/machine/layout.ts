@@ -16,6 +16,9 @@ export interface KernelShape {
 const GM_GAP = 4096;
 const GM_ALIGNMENT = 512;
 
+/** The GM through which Matmul passes a MIX kernel's UB operands to and from the cube core. */
+export const SYSTEM_BYTES_PER_CORE = 4 * 1024 * 1024;
+
 /** The cores that make up one block. */
 export function coreKindsOfBlock(chip: Chip, { kind, ratio }: KernelShape): CoreKind[] {
   if (!chip.splitCores) return ["unified"];
@@ -27,7 +30,7 @@ export function residentBlocks(chip: Chip, { kind }: KernelShape): number {
   return kind === "vector" ? chip.vectorCores : chip.cubeCores;
 }
 
-/** Lays out the flat address space: each physical core's memories, then the GM buffers. */
+/** Lays out the flat address space: each physical core's memories, the system's GM, then the launch's buffers. */
 export class AddressSpace {
   readonly gmStart: number;
   /** One past the last address in use. */
@@ -35,7 +38,7 @@ export class AddressSpace {
   private readonly offsets: number[] = [];
   private readonly bytesPerCore: number;
 
-  constructor(chip: Chip, physicalCores: number) {
+  constructor(chip: Chip, physicalCores: number, hasSystemArea = false) {
     let offset = 0;
     for (const memory of ON_CHIP_MEMORIES) {
       this.offsets[memory] = offset;
@@ -43,7 +46,12 @@ export class AddressSpace {
     }
     this.bytesPerCore = alignUp(offset, 65536);
     this.gmStart = HEAP_START + physicalCores * this.bytesPerCore;
-    this.end = this.gmStart + GM_GAP;
+    this.end = this.gmStart + (hasSystemArea ? physicalCores * SYSTEM_BYTES_PER_CORE : 0) + GM_GAP;
+  }
+
+  /** Only a MIX kernel has one. */
+  systemAreaOf(physicalCore: number): number {
+    return this.gmStart + physicalCore * SYSTEM_BYTES_PER_CORE;
   }
 
   /** The flat address of byte 0 of each Memory, as one physical core sees them. */

@@ -12,7 +12,7 @@ import type { Block, BufferRecord, Depth, LaunchContext, ServiceRequest } from "
 import { Core, onCore } from "./core";
 import { Fifo } from "./fifo";
 import { Instruction, InstructionKind } from "./instruction";
-import { Interrupt, KernelError } from "./interrupts";
+import { KernelError } from "./interrupts";
 import { coreKindsOfBlock, residentBlocks, type AddressSpace, type KernelShape } from "./layout";
 import type { StreamObserver } from "./observer";
 import { PrintLog } from "./print-log";
@@ -39,8 +39,8 @@ export interface MachineSetup {
   poll(): void;
   /** Called with the share of blocks that have finished. */
   onProgress?(fraction: number): void;
-  /** Hands out the blocks to run; by default all of them, in order. */
-  nextBlock?(): number | undefined;
+  /** For a thread that runs only some blocks, one at a time: the cores that it uses, and what hands out its blocks. */
+  share?: { slot: number; nextBlock(): number };
 }
 
 type CodeState = "ready" | "suspended" | "ended";
@@ -101,7 +101,7 @@ export class Machine implements LaunchContext {
 
   /** Runs until nothing can proceed, and returns the cores that are stuck: none, unless there is a deadlock. */
   run(): Core[] {
-    const slots = Math.min(this.blockDim, residentBlocks(this.chip, this.shape));
+    const slots = this.setup.share ? 1 : Math.min(this.blockDim, residentBlocks(this.chip, this.shape));
     for (let slot = 0; slot < slots; slot++) this.startBlock(slot);
     for (let progressed = true; progressed;) {
       progressed = false;
@@ -135,12 +135,13 @@ export class Machine implements LaunchContext {
   }
 
   private startBlock(slot: number): void {
-    const index = this.setup.nextBlock ? this.setup.nextBlock() : this.startedBlocks++;
-    if (index === undefined || index >= this.blockDim) return;
+    const { share } = this.setup;
+    const index = share ? share.nextBlock() : this.startedBlocks++;
+    if (index >= this.blockDim) return;
     const width = this.coreKinds.length;
     const block: Block = { index, cores: [], requests: [new Fifo(), new Fifo()] };
     this.coreKinds.forEach((kind, place) => {
-      const physical = (index % residentBlocks(this.chip, this.shape)) * width + place;
+      const physical = (share?.slot ?? index % residentBlocks(this.chip, this.shape)) * width + place;
       const subBlock = Math.max(0, place - 1);
       const bases = this.space.basesOf(physical);
       // A vector core reaches its cube core's L1 through the TSCM position.
@@ -195,7 +196,7 @@ export class Machine implements LaunchContext {
       if (!core.interrupt) throw thrown;
     }
     const reason = core.interrupt?.reason;
-    if (reason === "halt" || reason === "needsValues") throw new Interrupt(reason);
+    if (reason === "halt" || reason === "needsValues") throw core.interrupt;
     if (reason !== "suspend" && core.isReplaying) {
       throw new KernelError(t("The kernel took another path when it was run again. Keep no state outside the kernel."));
     }

@@ -10,6 +10,8 @@ export interface StreamObserver {
   issued?(core: Core, instruction: Instruction): void;
   /** The instruction that was just issued must queue behind a wait, so it completes after later ones have been issued. */
   deferred?(core: Core, instruction: Instruction): void;
+  /** In a run with values: the instruction is about to compute them. */
+  executing?(core: Core, instruction: Instruction): void;
   /**
    * The instruction takes effect. The calls follow one order that respects every pipe, flag and barrier.
    * `signal` is the one that a Set contributes to, or that a Wait takes.

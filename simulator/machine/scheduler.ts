@@ -31,6 +31,7 @@ export class Scheduler {
   private signalCount = 0;
   private readonly woken = new Set<Core>();
   private readonly onIssue: StreamObserver[];
+  private readonly onExecute: StreamObserver[];
   private readonly onComplete: StreamObserver[];
 
   constructor(
@@ -38,6 +39,7 @@ export class Scheduler {
     private readonly heap: Heap | undefined,
   ) {
     this.onIssue = observers.filter((observer) => observer.issued);
+    this.onExecute = observers.filter((observer) => observer.executing);
     this.onComplete = observers.filter((observer) => observer.completed);
   }
 
@@ -52,7 +54,8 @@ export class Scheduler {
     for (const observer of this.onIssue) observer.issued!(core, instruction);
     const { pending } = core;
     const queue = pending.pipes[instruction.pipe === Pipe.ALL ? Pipe.S : instruction.pipe];
-    if (queue.length === 0 && canComplete(instruction, pending.queued)) return this.complete(core, instruction);
+    if (queue.length === 0 && canComplete(instruction, pending, pending.queued))
+      return this.complete(core, instruction);
     queue.push(instruction);
     pending.queued++;
     const waiters = instruction.flag?.waiters;
@@ -66,6 +69,7 @@ export class Scheduler {
     else if (instruction.kind === InstructionKind.Wait) signal = instruction.flag!.signals.shift();
     if (this.heap && instruction.execute) {
       core.executingSite = instruction.site;
+      for (const observer of this.onExecute) observer.executing!(core, instruction);
       instruction.execute(this.heap);
       core.executingSite = -1;
     }
@@ -97,7 +101,7 @@ export class Scheduler {
     for (let progressed = true; progressed;) {
       progressed = false;
       for (const queue of pending.pipes) {
-        while (queue.length > 0 && canComplete(queue.peek()!, pending.queued - 1)) {
+        while (queue.length > 0 && canComplete(queue.peek()!, pending, pending.queued - 1)) {
           pending.queued--;
           this.complete(core, queue.shift()!);
           progressed = true;
@@ -111,7 +115,16 @@ export class Scheduler {
   }
 }
 
-function canComplete(instruction: Instruction, othersQueued: number): boolean {
+function canComplete(instruction: Instruction, pending: Pending, othersQueued: number): boolean {
   if (instruction.kind === InstructionKind.Wait) return instruction.flag!.signals.length > 0;
-  return instruction.pipe !== Pipe.ALL || othersQueued === 0;
+  if (othersQueued === 0) return true;
+  return instruction.unitFlag ? !followsQueuedUnitFlag(instruction, pending) : instruction.pipe !== Pipe.ALL;
+}
+
+/** UnitFlag keeps Mmads and Fixpipes in program order with each other. */
+function followsQueuedUnitFlag({ pipe, id }: Instruction, { pipes }: Pending): boolean {
+  const other = pipes[pipe === Pipe.M ? Pipe.FIX : Pipe.M];
+  for (let place = 0; place < other.length && other.peek(place)!.id < id; place++)
+    if (other.peek(place)!.unitFlag) return true;
+  return false;
 }

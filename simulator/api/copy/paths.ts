@@ -30,6 +30,9 @@ export const COPY_PATHS: readonly CopyPath[] = [
   { from: L1, to: FB, pipe: Pipe.FIX, core: "cube", archs: ["310B", "A2"], unit: 128 },
 ];
 
+/** From GM into the TSCM position, on a vector core of a MIX kernel. */
+export const RELAYED_PATH: CopyPath = { from: GM, to: L1, pipe: Pipe.MTE3, core: "vector", archs: ["A2"], unit: 32 };
+
 /** The path between two memories, or nothing if this core does not run it. Only a MIX kernel's other core is silent. */
 export function findPath(
   core: Core,

@@ -8,10 +8,12 @@ import { HALF_VALUES } from "../../numeric/float16";
 import type { Heap } from "../../numeric/heap";
 import { checkCopyLength } from "../../rules/calls/copy-length";
 import { checkedInteger } from "../../rules/calls/parameter-range";
+import { LocalTensor } from "../memory/local-tensor";
 import { checkSameType, touch } from "../memory/operands";
+import { TPosition } from "../memory/positions";
 import type { Tensor } from "../memory/tensor";
 import { defineStruct, integer, UINT16_MAX, UINT32_MAX } from "../structs";
-import { COPY_PATHS, findPath, type CopyPath } from "./paths";
+import { COPY_PATHS, findPath, RELAYED_PATH, type CopyPath } from "./paths";
 import { bypassesL2, emitCopy, forEachRunPair, transferWork } from "./transfer";
 
 /** Lengths and gaps count 32 B blocks; into C2 they count 64 B on the destination's side, and into C2PIPE2GM 128 B. */
@@ -42,6 +44,9 @@ export const DATA_COPY_PARAMS = defineStruct<Omit<DataCopyParams, "srcGap" | "ds
 const NAME = "DataCopy";
 
 function pathOf(core: Core, dst: Tensor, src: Tensor): CopyPath | undefined {
+  // A vector core's copy into TSCM is relayed to its cube core, rather than skipped.
+  const isShared = dst instanceof LocalTensor && dst.position === TPosition.TSCM && core.launch.shape.kind === "mix";
+  if (isShared && core.kind === "vector" && src.boundRegion.memory === Memory.GM) return RELAYED_PATH;
   return findPath(core, NAME, COPY_PATHS, src.boundRegion.memory, dst.boundRegion.memory);
 }
 

@@ -40,7 +40,7 @@ interface NormCall {
 
 function readCall(core: Core, src: Tensor, rest: unknown[]): NormCall {
   const { tensors, numbers, objects } = sortArguments(core, rest);
-  const [tiling, options] = objects as [Partial<RmsNormTiling>?, ReuseOptions?];
+  const [tiling, options] = objects as unknown as [Partial<RmsNormTiling>?, ReuseOptions?];
   if (!tiling || numbers.length !== 1) throw new KernelError(t("{0} needs an epsilon and a tiling.", core.site.callee));
   const extent = (field: keyof RmsNormTiling, max = UINT32_MAX): number =>
     checkedInteger(core, field, tiling[field], 1, max);

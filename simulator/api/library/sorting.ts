@@ -255,7 +255,7 @@ export function TopK<T extends Floating>(
     flags: [isLargest = true],
   } = sortArguments(core, rest);
   const { outter, inner, n: wanted } = TOP_K_INFO.read(core, objects[1]);
-  const { isInitIndex = false, isHasfinish, topkMode = TopKMode.TOPK_NORMAL }: TopKOptions = objects[2] ?? {};
+  const { isInitIndex = false, isHasfinish, topkMode = TopKMode.TOPK_NORMAL } = (objects[2] ?? {}) as TopKOptions;
   checkRowAligned(core, "inner", inner, uint8_t);
   const n = checkedInteger(core, "n", wanted, 1, inner);
   const k = checkedInteger(core, "k", numbers[0], 1, n);

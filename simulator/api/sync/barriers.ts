@@ -1,6 +1,7 @@
 // Meetings of cores. The software forms poll GM on the chip; here they are signals, and their workspace is only sized.
 import { BLOCK_BYTES } from "../../arithmetic";
 import { Pipe } from "../../chips/pipes";
+import { reserveCrossCoreIds } from "../../hazards/cross-core-ids";
 import type { Core } from "../../machine/core";
 import { Flag } from "../../machine/flags";
 import { Instruction } from "../../machine/instruction";
@@ -60,9 +61,11 @@ export function SyncAll(first?: SyncOptions | Tensor, ubWorkspace?: Tensor, used
   if (!core.chip.splitCores) {
     return core.report(unsupported, t("{0} has only the SyncAll that takes two workspaces.", core.chip.name));
   }
+  const isAIVOnly = first?.isAIVOnly ?? true;
+  reserveCrossCoreIds(core, isAIVOnly ? 14 : 11, isAIVOnly ? 14 : 13, SYNC_ALL.name);
   if (core.isStatic) return;
   core.barrier(SYNC_ALL.name, Pipe.ALL);
-  if (first?.isAIVOnly ?? true) return meet(core);
+  if (isAIVOnly) return meet(core);
   const signalOthers = (which: Counter): void =>
     core.push(
       Instruction.set(

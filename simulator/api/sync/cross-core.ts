@@ -1,5 +1,6 @@
 // Synchronisation between cores, by the hardware's counters.
 import { Pipe } from "../../chips/pipes";
+import { claimCrossCoreId } from "../../hazards/cross-core-ids";
 import type { Block } from "../../machine/context";
 import type { Core } from "../../machine/core";
 import { Channel, type Flag, type FlagKind } from "../../machine/flags";
@@ -76,6 +77,7 @@ export function launchChannel(core: Core, counter: Counter, limit = Infinity): C
 
 function userCounter(core: Core, flagId: number): Counter {
   const id = checkedInteger(core, "flagId", flagId, 0, UINT16_MAX) % FLAG_IDS;
+  claimCrossCoreId(core, id);
   return { key: `cross-core ${id}`, kind: "crossCore", label: t("cross-core flag {0}", id) };
 }
 
