@@ -13,6 +13,7 @@ import { checkOutputDefined } from "./outputs";
 import { RaceDetector } from "./race-detector";
 import { explainDeadlock } from "./stuck-waits";
 import { UndefinedBytes } from "./undefined-bytes";
+import { UnitFlags } from "./unit-flags";
 
 export interface HazardSetup extends Reporter {
   plan: LaunchPlan;
@@ -38,7 +39,7 @@ export function createHazardChecks(setup: HazardSetup): HazardChecks {
   const flags = new FlagChecks(setup, (core) => races.orderOf(core));
   const undefinedBytes = new UndefinedBytes(setup, plan);
   return {
-    observers: [races, flags, undefinedBytes, new GlobalWrites(setup, plan.buffers)],
+    observers: [races, flags, undefinedBytes, new GlobalWrites(setup, plan.buffers), new UnitFlags(setup)],
     finish(stuck) {
       if (stuck.length > 0) return explainDeadlock(setup, stuck, flags.openChannels);
       flags.finish();

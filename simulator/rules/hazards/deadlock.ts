@@ -37,6 +37,15 @@ export function reportDeadlock(reporter: Reporter, root: StuckWait, waits: reado
   });
 }
 
+export function reportNeverHandedOver({ findings, sites }: Reporter, site: number): void {
+  findings.report(
+    deadlock,
+    site,
+    () => t("This {0} waits for its unitFlag, but no Mmad has handed the result over. Give the last Mmad unitFlag 3.", sites[site].callee),
+    { subject: "M_FIX" },
+  );
+}
+
 function reasonFor(reporter: Reporter, { core, instruction, meeting, blockedSet }: StuckWait): string {
   const { chip, shape, blockDim } = core.launch;
   const { label, kind } = instruction.flag!;

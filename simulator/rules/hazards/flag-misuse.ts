@@ -33,6 +33,15 @@ export function reportSetTwice({ findings }: Reporter, flag: Flag, site: number,
   );
 }
 
+export function reportHandedOverTwice({ findings }: Reporter, site: number, giver: number): void {
+  findings.report(
+    flagMisuse,
+    site,
+    () => t("This Mmad waits for its unitFlag, but no Fixpipe has given the result back, which can hang the core. Use unitFlag 3 on the last Mmad and on the Fixpipe, and 2 on the Mmads before."),
+    { related: [{ site: giver, message: () => t("The result is handed over here.") }], subject: "FIX_M" },
+  );
+}
+
 export function reportLeftSet({ findings }: Reporter, flag: Flag, site: number): void {
   findings.report(
     flagMisuse,
