@@ -20,15 +20,25 @@ function onCube(side: number, body: string) {
 }
 
 describe("hazards on the cube core", () => {
-  pair("needs a barrier between accumulating Mmads only while they are small", onCube(48, `
+  pair(
+    "needs a barrier between accumulating Mmads only while they are small",
+    onCube(
+      48,
+      `
 +     Object.assign(shape, { m: 32, n: 80, k: 16 });
 +     const wide = new LocalTensor(half, TPosition.B2, 0, 80 * 16);
 -     const wide = b;
       Mmad(c, a, wide, shape);
       Mmad(c, a, wide, { ...shape, cmatrixInitVal: false });
-    //^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^ race: PipeBarrier(PIPE_M)`));
+    //^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^ race: PipeBarrier(PIPE_M)`,
+    ),
+  );
 
-  pair("lets UnitFlag order Mmad and Fixpipe, both ways, if both use it", onCube(64, `
+  pair(
+    "lets UnitFlag order Mmad and Fixpipe, both ways, if both use it",
+    onCube(
+      64,
+      `
       for (let tile = 0; tile < 2; tile++) {
 -       const unitFlag = 0;
 +       const unitFlag = 3;
@@ -36,25 +46,45 @@ describe("hazards on the cube core", () => {
       //^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^ race: HardEvent.FIX_M
         Fixpipe(zGm[tile * 4096], c, { ...out, unitFlag });
       //^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^ race: HardEvent.M_FIX
-      }`));
+      }`,
+    ),
+  );
 
-  pair("finds a Fixpipe whose result is never handed over", onCube(64, `
+  pair(
+    "finds a Fixpipe whose result is never handed over",
+    onCube(
+      64,
+      `
 -     Mmad(c, a, b, { ...shape, unitFlag: 2 });
 +     Mmad(c, a, b, { ...shape, unitFlag: 3 });
       Fixpipe(zGm, c, { ...out, unitFlag: 3 });
-    //^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^ deadlock: Give the last Mmad unitFlag 3`));
+    //^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^ deadlock: Give the last Mmad unitFlag 3`,
+    ),
+  );
 
-  pair("finds a partial result that is handed over", onCube(64, `
+  pair(
+    "finds a partial result that is handed over",
+    onCube(
+      64,
+      `
 -     Mmad(c, a, b, { ...shape, unitFlag: 3 });
 +     Mmad(c, a, b, { ...shape, unitFlag: 2 });
       Mmad(c, a, b, { ...shape, unitFlag: 3, cmatrixInitVal: false });
     //^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^ flag-misuse: no Fixpipe has given the result back
-      Fixpipe(zGm, c, { ...out, unitFlag: 3 });`));
+      Fixpipe(zGm, c, { ...out, unitFlag: 3 });`,
+    ),
+  );
 
-  pair("finds a sum that starts from what was in L0C", onCube(64, `
+  pair(
+    "finds a sum that starts from what was in L0C",
+    onCube(
+      64,
+      `
 -     Mmad(c, a, b, { ...shape, cmatrixInitVal: false });
 +     Mmad(c, a, b, shape);
       PipeBarrier(PIPE_ALL);
       Fixpipe(zGm, c, out);
-    //^^^^^^^^^^^^^^^^^^^^ uninitialized: 4,096 elements`));
+    //^^^^^^^^^^^^^^^^^^^^ uninitialized: 4,096 elements`,
+    ),
+  );
 });

@@ -41,7 +41,11 @@ export function reportNeverHandedOver({ findings, sites }: Reporter, site: numbe
   findings.report(
     deadlock,
     site,
-    () => t("This {0} waits for its unitFlag, but no Mmad has handed the result over. Give the last Mmad unitFlag 3.", sites[site].callee),
+    () =>
+      t(
+        "This {0} waits for its unitFlag, but no Mmad has handed the result over. Give the last Mmad unitFlag 3.",
+        sites[site].callee,
+      ),
     { subject: "M_FIX" },
   );
 }

@@ -37,7 +37,10 @@ export function reportHandedOverTwice({ findings }: Reporter, site: number, give
   findings.report(
     flagMisuse,
     site,
-    () => t("This Mmad waits for its unitFlag, but no Fixpipe has given the result back, which can hang the core. Use unitFlag 3 on the last Mmad and on the Fixpipe, and 2 on the Mmads before."),
+    () =>
+      t(
+        "This Mmad waits for its unitFlag, but no Fixpipe has given the result back, which can hang the core. Use unitFlag 3 on the last Mmad and on the Fixpipe, and 2 on the Mmads before.",
+      ),
     { related: [{ site: giver, message: () => t("The result is handed over here.") }], subject: "FIX_M" },
   );
 }
