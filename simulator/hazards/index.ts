@@ -6,14 +6,9 @@ import type { StreamObserver } from "../machine/observer";
 import type { Heap } from "../numeric/heap";
 import { reportMismatch } from "../rules/hazards/output-mismatch";
 import type { Reporter } from "../rules/hazards/reporter";
-import { FlagChecks } from "./flag-checks";
-import { GlobalWrites } from "./global-writes";
-import { Histories } from "./histories";
 import { checkOutputDefined } from "./outputs";
-import { RaceDetector } from "./race-detector";
+import { StreamChecks } from "./stream-checks";
 import { explainDeadlock } from "./stuck-waits";
-import { UndefinedBytes } from "./undefined-bytes";
-import { UnitFlags } from "./unit-flags";
 
 export interface HazardSetup extends Reporter {
   plan: LaunchPlan;
@@ -34,12 +29,10 @@ export interface HazardChecks {
 
 export function createHazardChecks(setup: HazardSetup): HazardChecks {
   const { plan, heap } = setup;
-  const histories = new Histories(plan.buffers);
-  const races = new RaceDetector(setup, histories);
-  const flags = new FlagChecks(setup, (core) => races.orderOf(core));
-  const undefinedBytes = new UndefinedBytes(setup, plan);
+  const checks = new StreamChecks(setup, plan);
+  const { histories, races, flags, undefinedBytes } = checks;
   return {
-    observers: [races, flags, undefinedBytes, new GlobalWrites(setup, plan.buffers), new UnitFlags(setup)],
+    observers: [checks],
     finish(stuck) {
       if (stuck.length > 0) return explainDeadlock(setup, stuck, flags.openChannels);
       flags.finish();

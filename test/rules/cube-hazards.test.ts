@@ -84,7 +84,7 @@ describe("hazards on the cube core", () => {
 +     Mmad(c, a, b, shape);
       PipeBarrier(PIPE_ALL);
       Fixpipe(zGm, c, out);
-    //^^^^^^^^^^^^^^^^^^^^ uninitialized: 4,096 elements`,
+    //^^^^^^^^^^^^^^^^^^^^ uninitialized: 4,096 of the 8,192 elements`,
     ),
   );
 });

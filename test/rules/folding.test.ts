@@ -17,7 +17,7 @@ describe("one fault, one finding", () => {
       problems.map(({ rule }) => rule),
       ["copy-length"],
     );
-    assert.match(problems[0].related[0].message, /undefined values in 32 elements of z/);
+    assert.match(problems[0].related[0].message, /undefined values in 32 of the 256 elements of z/);
   });
 
   pair(

@@ -33,7 +33,7 @@ describe("uninitialized", () => {
     Cast(a, halves, RoundMode.CAST_NONE, 64);
     PipeBarrier(PIPE_ALL);
     DataCopy(zGm[8], a, 64);
-  //^^^^^^^^^^^^^^^^^^^^^^^ uninitialized: 4 elements of z; the first is element 68
+  //^^^^^^^^^^^^^^^^^^^^^^^ uninitialized: 4 of the 256 elements of z; the first is element 68
   `,
   );
 
@@ -45,7 +45,7 @@ describe("uninitialized", () => {
     Mul(b, a, a, 64);
     PipeBarrier(PIPE_ALL);
 -   DataCopyPad(zGm, b, { blockLen: 100 });
-  //^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^ uninitialized: 1 elements of z; the first is element 24
+  //^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^ uninitialized: 1 of the 256 elements of z; the first is element 24
 +   DataCopyPad(zGm, b, { blockLen: 96 });
   `,
   );

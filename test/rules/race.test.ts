@@ -136,6 +136,14 @@ describe("race: within a core", () => {
   `,
   );
 
+  clean(
+    "accepts auto-sync before a scalar store into padding",
+    `
+    DataCopyPad(a, xGm, { blockLen: 20 }, { isPad: false, rightPadding: 3 });
+    a.SetValue(6, 0);
+  `,
+  );
+
   it("links the other access, and offers the flag pair or the barrier", () => {
     const [across] = problemsOf("DataCopy(a, xGm, 64);\nAdds(b, a, 1, 64);");
     assert.deepEqual(across.noted, ["DataCopy(a, xGm, 64);"]);

@@ -40,7 +40,7 @@ export function reportUndefinedRead(reporter: Reporter, site: number, { region, 
 
 export function reportUndefinedOutput(
   reporter: Reporter,
-  { name }: GlobalBuffer,
+  { name, length }: GlobalBuffer,
   { first, count }: Elements,
   writer: Deed & { kind: string },
   origin: Origin,
@@ -48,8 +48,8 @@ export function reportUndefinedOutput(
   const { callee } = reporter.sites[writer.site];
   const isUncleared = writer.kind !== "write" && origin.kind === "global" && origin.region.name === name;
   const fault = t(
-    "This {0} leaves undefined values in {1} elements of {2}; the first is element {3}, from {4}.",
-    ...[callee, count, name, first, writer.actor.label],
+    "This {0} leaves undefined values in {1} of the {2} elements of {3}; the first is element {4}, from {5}.",
+    ...[callee, count, length, name, first, writer.actor.label],
   );
   const reason = isUncleared
     ? t(
