@@ -39,6 +39,7 @@ export async function debugLaunch(
     outputCapture: "std",
     skipFiles: ["<node_internals>/**", `${dist.replaceAll("\\", "/")}/**`],
     // Kernels are compiled in memory with inline source maps, so there is nothing to search for on disk.
+    pauseForSourceMap: true,
     outFiles: [],
     resolveSourceMapLocations: null,
   });
