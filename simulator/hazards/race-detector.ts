@@ -131,8 +131,8 @@ export class RaceDetector implements StreamObserver {
 function traitsOf(core: Core, { pipe, work, reads, writes, unitFlag }: Instruction): number {
   if (pipe === Pipe.S) {
     // Auto-sync covers UB but not a store to GM; a load from GM has its value before the code goes on.
-    const isSettled = writes.length > 0 ? writes[0].memory !== Memory.GM && core.launch.autoSync : undefined;
-    return (isSettled ?? (core.launch.autoSync || reads[0]?.memory === Memory.GM)) ? Trait.Settled : Trait.None;
+    if (writes.length > 0 && writes[0].memory === Memory.GM) return Trait.None;
+    return core.launch.autoSync || reads.some(({ memory }) => memory === Memory.GM) ? Trait.Settled : Trait.None;
   }
   const isSmall = work?.kind === "mmad" && Math.ceil(work.m / 16) * Math.ceil(work.n / 16) < MIN_PIPELINED_FRACTALS;
   return (unitFlag >= 2 ? Trait.UnitFlag : Trait.None) | (isSmall ? Trait.SmallMmad : Trait.None);

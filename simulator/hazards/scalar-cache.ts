@@ -37,10 +37,10 @@ export class ScalarCaches {
 
   /** The line that a scalar operation uses, if it goes through the cache. */
   load({ actor, clocks }: CoreOrder, { work, reads, writes, id }: Instruction): CachedLine | undefined {
-    const access = writes[0] ?? reads[0];
-    if (work?.kind !== "scalar" || !work.cached || !access) return undefined;
+    const accesses = writes.length > 0 ? writes : reads;
+    if (work?.kind !== "scalar" || !work.cached || accesses.length === 0) return undefined;
     const lines = this.lines[actor.physicalIndex];
-    const key = Math.floor(access.at / CACHE_LINE_BYTES);
+    const key = Math.floor(accesses[0].at / CACHE_LINE_BYTES);
     let line = lines.get(key);
     if (!line) lines.set(key, (line = { loaded: clocks[Pipe.S], id, checkedAt: -1, flushed: undefined }));
     return line;
