@@ -1,0 +1,358 @@
+// Calls of the API. The table says what becomes of each template argument, and the signatures which overload is meant.
+import { isVendorName } from "../../simulator/api/missing-names";
+import { t } from "../../simulator/text";
+import type { Segment } from "../syntax/declarators";
+import type { Node } from "../syntax/node";
+import { Untranslatable } from "../faults";
+import { marked, refuse, use, type Context } from "../translate/context";
+import { toBoolean, toNumber } from "../translate/conversions";
+import { dtypeCode } from "../translate/declared";
+import { argumentList, ASSIGNMENT, PRIMARY, primary, within, type Expr } from "../translate/expr";
+import type { Functions } from "../translate/names";
+import { listed } from "../translate/output";
+import { dereference, elementRead, memoryElement } from "../translate/pointers";
+import { templateArgument } from "../translate/templates";
+import {
+  describe,
+  elementOf,
+  FLOAT,
+  INT32,
+  INT64,
+  isArithmetic,
+  isTensor,
+  UINT32,
+  UINT64,
+  builtInType,
+  type ApiType,
+  type CType,
+  type TemplateArgument,
+} from "../translate/types";
+import { typeOfShape } from "./names";
+import { elementShape, fieldShapes, lineage, overloadsOf, tableEntry, type Overload, type Shape } from "./signatures";
+import { constructParams, fitsInterface, isSameParams } from "./structs";
+
+/** The C++ types of results that are just numbers in TypeScript, where they are not int32_t. */
+const NUMBER_RESULTS: [RegExp, CType, "core index"?][] = [
+  [/^Get(Sub)?Block(Idx|Num)$|^GetTaskRation?$/, INT64, "core index"],
+  [/^LocalTensor\.Get(Size|Length)$|GetCurAddr$|^GetSort(Len|Offset)$/, UINT32],
+  [/GetSize$|GetPhyAddr$/, UINT64],
+  [/^GetSystemCycle$|Count|SFF/, INT64],
+  [/^ToFloat$/, FLOAT],
+  [/^ToBfloat16$/, builtInType("bfloat16_t")!],
+];
+
+/** A class with fields and no methods, such as TCubeTiling. */
+export function isDataClass(name: string): boolean {
+  return /Tiling(Data)?$/.test(name) && fieldShapes(name).size > 0;
+}
+
+/** A template argument as an ordinary one. */
+function asArgument(cx: Context, { type, value }: TemplateArgument, at: Node): Expr {
+  if (value) return value;
+  if (type.kind === "api" && overloadsOf(type.name) && /Type$/.test(type.name))
+    return constructApiObject(cx, type, [], at);
+  if (type.kind === "api") return primary(use(cx, type.name), { kind: "api", name: "function", args: [] });
+  if (type.kind === "class")
+    refuse(cx, at, t("A class of your own as a template argument of the API cannot be translated."));
+  return primary(dtypeCode(cx, type, at), { kind: "api", name: "DType", args: [{ type }] });
+}
+
+/** `argument` as TypeScript takes it for one of `shapes`. Only if `isLoose` are numbers, booleans and enums mixed. */
+export function fitArgument(
+  cx: Context,
+  argument: Expr,
+  shapes: Shape[],
+  at: Node,
+  isLoose: boolean,
+): Expr | undefined {
+  for (const loose of isLoose ? [false, true] : [false]) {
+    for (const shape of shapes) {
+      const fitted = fitShape(cx, argument, shape, at, loose);
+      if (fitted) return fitted;
+    }
+  }
+  return undefined;
+}
+
+function fitShape(cx: Context, argument: Expr, shape: Shape, at: Node, isLoose: boolean): Expr | undefined {
+  const { type, braces } = argument;
+  const when = (fits: boolean): Expr | undefined => (fits ? argument : undefined);
+  if (braces) {
+    if (shape.kind === "struct") return tryParams(cx, shape.name, argument, at);
+    const items =
+      shape.kind === "array"
+        ? braces.items.map((item) => fitArgument(cx, item, [elementShape(shape)], at, true))
+        : [undefined];
+    return items.every((item) => item !== undefined)
+      ? primary(`[${argumentList(items)}]`, typeOfShape(shape))
+      : undefined;
+  }
+  if (type.kind === "unknown" || shape.kind === "any") return argument;
+  if (type.kind === "pointer" && (shape.kind === "class" || shape.kind === "struct"))
+    return fitShape(cx, dereference(cx, argument, undefined, at), shape, at, isLoose);
+  switch (shape.kind) {
+    case "number":
+      return type.kind === "int" || type.kind === "float" || (isLoose && isArithmetic(type))
+        ? { ...toNumber(argument, INT32), ...argument.warning }
+        : undefined;
+    case "boolean":
+      return type.kind === "bool" || (isLoose && isArithmetic(type)) ? toBoolean(cx, argument, at) : undefined;
+    case "enum":
+      return when(type.kind === "enum" ? type.name === shape.name : isLoose && type.kind === "int");
+    case "string":
+      return when(type.kind === "string" || describe(type) === "int8_t*");
+    case "null":
+      return when(type.kind === "null");
+    case "dtype":
+      return when(type.kind === "api" && type.name === "DType");
+    case "function":
+      return when(type.kind === "api" && type.name === "function");
+    case "array":
+      return type.kind === "pointer" && argument.pointee?.type.kind === "array"
+        ? argument.pointee
+        : when(type.kind === "array");
+    case "class":
+      if (shape.name === "GlobalPointer" && type.kind === "null" && isLoose)
+        return primary(`${use(cx, "nullAddress")}()`, type);
+      return when(
+        type.kind === "gm"
+          ? lineage("GlobalPointer").includes(shape.name)
+          : type.kind === "api" && lineage(type.name).includes(shape.name),
+      );
+    case "struct":
+      if (type.kind === "open") return when(isLoose);
+      return when(
+        (type.kind === "params" || type.kind === "api") &&
+          (isSameParams(type.name, shape.name) ||
+            (isLoose &&
+              fieldShapes(type.name).size + Number(type.kind === "params") > 0 &&
+              fitsInterface(type.name, shape.name))),
+      );
+    default:
+      return undefined;
+  }
+}
+
+function tryParams(cx: Context, name: string, { braces }: Expr, at: Node): Expr | undefined {
+  try {
+    return constructParams(cx, { kind: "params", name }, braces!.items, braces!.names, at, false);
+  } catch (thrown) {
+    if (thrown instanceof Untranslatable) return undefined;
+    throw thrown;
+  }
+}
+
+interface Match {
+  overload: Overload;
+  args: Expr[];
+}
+
+function match(
+  cx: Context,
+  overload: Overload,
+  args: Expr[],
+  options: Map<string, Expr>,
+  at: Node,
+  isLoose: boolean,
+): Match | undefined {
+  const { parameters } = overload;
+  const takesOptions = ({ shapes }: (typeof parameters)[0]): Shape | undefined =>
+    shapes
+      .map((shape) => (shape.kind === "array" ? elementShape(shape) : shape))
+      .find(({ kind, name }) => kind === "struct" && [...options.keys()].every((key) => fieldShapes(name).has(key)));
+  const slot =
+    options.size === 0
+      ? -1
+      : parameters.findIndex(
+          (parameter, index) => (index >= args.length || parameter.isRest) && takesOptions(parameter),
+        );
+  if (options.size > 0 && slot < 0) return undefined;
+  if (parameters.some(({ isOptional }, index) => !isOptional && index >= args.length && index !== slot))
+    return undefined;
+  const fitted = args.map((argument, index) => {
+    const parameter = parameters[index] ?? (parameters.at(-1)?.isRest ? parameters.at(-1) : undefined);
+    // A data argument may be cut to size on purpose; a count or a stride never is.
+    const given =
+      /value|scalar/i.test(parameter?.name ?? "") || parameter?.isRest ? { ...argument, warning: undefined } : argument;
+    if (parameter?.isRest)
+      return given.braces ? undefined : given.type.kind === "pointer" && given.pointee ? given.pointee : given;
+    return parameter && fitArgument(cx, given, parameter.shapes, at, isLoose);
+  });
+  if (!fitted.every((argument) => argument !== undefined)) return undefined;
+  if (slot < 0) return { overload, args: fitted };
+  const shapes = fieldShapes(takesOptions(parameters[slot])!.name);
+  const values = [...options].map(([key, value]) => [key, fitArgument(cx, value, shapes.get(key)!, at, true)] as const);
+  if (values.some(([, value]) => !value)) return undefined;
+  const gap = Array.from({ length: Math.max(0, slot - args.length) }, () => primary("undefined", INT32));
+  return {
+    overload,
+    args: [
+      ...fitted,
+      ...gap,
+      primary(`{ ${values.map(([key, value]) => `${key}: ${within(value!, ASSIGNMENT)}`).join(", ")} }`, INT32),
+    ],
+  };
+}
+
+/** `owner` is given for a method. */
+function resolve(
+  cx: Context,
+  name: string,
+  owner: string | undefined,
+  template: TemplateArgument[],
+  args: Expr[],
+  at: Node,
+): Match {
+  const entry = tableEntry(name, owner);
+  const overloads = overloadsOf(owner ? `${owner}.${name}` : name) ?? [];
+  if (entry) cx.kernel.groups.add(entry.group);
+  const roles = entry?.template ?? [];
+  const options = new Map<string, Expr>();
+  const forms: Expr[][] = [];
+  if (template.length <= roles.length) {
+    const leading = template
+      .filter((_, index) => roles[index] === "leading")
+      .map((argument) => asArgument(cx, argument, at));
+    template.forEach(
+      (argument, index) =>
+        roles[index].startsWith("option:") && options.set(roles[index].slice(7), asArgument(cx, argument, at)),
+    );
+    forms.push([...leading, ...args]);
+  }
+  // A queue's methods have several lists of template parameters, and the table has only the commonest.
+  if (owner && lineage(owner).includes("TQueBind")) {
+    forms.push(
+      ...[template, template.filter(({ value }) => value)].map((list) => [
+        ...list.map((argument) => asArgument(cx, argument, at)),
+        ...args,
+      ]),
+    );
+  }
+  // The forms with a count always set the mask, and have no such option.
+  const choices =
+    options.get("isSetMask")?.value === 1n
+      ? [options, new Map([...options].filter(([key]) => key !== "isSetMask"))]
+      : [options];
+  for (const isLoose of [false, true]) {
+    for (const [form, chosen, overload] of forms.flatMap((form) =>
+      choices.flatMap((chosen) => overloads.map((overload) => [form, chosen, overload] as const)),
+    )) {
+      const found = match(cx, overload, form, chosen, at, isLoose);
+      if (found) return found;
+    }
+  }
+  const list = args.map(({ type, braces }) => (braces ? "{…}" : describe(type).replace(/<.*/, ""))).join(", ");
+  return refuse(
+    cx,
+    at,
+    t("This form of {0} is not supported: {1} template arguments and ({2}).", name, template.length, list),
+  );
+}
+
+function resultOf(
+  cx: Context,
+  fullName: string,
+  callee: string,
+  { overload, args }: Match,
+  receiver: CType | undefined,
+  template: TemplateArgument[],
+  at: Node,
+): Expr {
+  const variables = new Map<string, CType>(receiver && isTensor(receiver) ? [["$T", elementOf(receiver)]] : []);
+  overload.parameters.forEach(({ shapes }, index) => {
+    const type = args[index]?.type;
+    const element =
+      type?.kind === "api"
+        ? type.args[0]?.type
+        : type?.kind === "gm"
+          ? type.to
+          : type?.kind === "unknown"
+            ? type
+            : undefined;
+    const variable = shapes[0].kind === "dtype" ? shapes[0].name : shapes[0].element;
+    if (element && variable?.startsWith("$") && !(variable === "$T" && variables.has(variable)))
+      variables.set(variable, element);
+  });
+  const code = marked(
+    cx,
+    at,
+    listed(
+      callee,
+      args.map((argument) => within(argument, ASSIGNMENT)),
+    ),
+  );
+  if (overload.result.kind !== "number")
+    return primary(code, typeOfShape(overload.result, variables), { hasEffect: true });
+  const [, type, isIndex] = NUMBER_RESULTS.find(([pattern]) => pattern.test(fullName)) ?? [];
+  if (isIndex) return primary(code, type!, { range: [0, 2 * cx.pass.limits.blockDim] });
+  // A call that is told a data type, such as the scalar Cast, gives the last one that it is told.
+  const told =
+    /GetValue$/.test(fullName) || /ByPass/.test(fullName)
+      ? variables.get("$T")
+      : template.findLast((argument) => argument.type)?.type;
+  return type
+    ? primary(code, type, { hasEffect: true })
+    : told
+      ? elementRead(cx, code, told)
+      : primary(code, INT32, { hasEffect: true });
+}
+
+export function callApiFunction(cx: Context, name: string, explicit: Node[], args: Expr[], at: Node): Expr {
+  const template = explicit.map((node) => templateArgument(cx, node, [], true));
+  if (name === "PopStackBuffer") cx.pass.facts.learn("changes tensors");
+  return resultOf(cx, name, use(cx, name), resolve(cx, name, undefined, template, args, at), undefined, template, at);
+}
+
+/** `g_coreType` and ASCEND_IS_AIV are values in C++, and functions in TypeScript. */
+export function apiFunctionAsValue(cx: Context, { name, entries }: Functions, at: Node): Expr | undefined {
+  if (name.startsWith("ASCEND_IS_") || name === "g_coreType") cx.kernel.groups.add("both cores");
+  return entries.length === 0 && /^(g_|ASCEND_IS_)/.test(name)
+    ? { ...callApiFunction(cx, name, [], [], at), hasEffect: false }
+    : undefined;
+}
+
+export function callApiMethod(
+  cx: Context,
+  object: Expr,
+  { name, args: explicit = [], node }: Segment,
+  args: Expr[],
+  at: Node,
+): Expr {
+  const type = object.type as ApiType;
+  if (name === "operator()" && args.length === 1 && isArithmetic(args[0].type))
+    return memoryElement(cx, object, args[0], elementOf(type), at);
+  if (!overloadsOf(`${type.name}.${name}`)) {
+    refuse(
+      cx,
+      node,
+      isVendorName(name)
+        ? t("{0} is part of Ascend C, but is not supported.", name)
+        : t("The member {0} of {1} is not known.", name, type.name),
+    );
+  }
+  const changesHandle =
+    type.name === "LocalTensor"
+      ? /^Set(?!Value|UserTag)/.test(name)
+      : /^(AllocTensor|DeQue)$/.test(name) && args.length > 0;
+  if (changesHandle) cx.pass.facts.learn("changes tensors");
+  const template = explicit.map((argument) => templateArgument(cx, argument, [], true));
+  const found = resolve(cx, name, type.name, template, args, at);
+  return resultOf(cx, `${type.name}.${name}`, `${within(object, PRIMARY)}.${name}`, found, type, template, at);
+}
+
+export function constructApiObject(cx: Context, type: ApiType, args: Expr[], at: Node): Expr {
+  if (!overloadsOf(type.name)) refuse(cx, at, t("{0} cannot be translated as a value.", type.name));
+  const found = resolve(cx, type.name, undefined, type.args, args, at);
+  const isClass =
+    found.overload.result.kind === "class" && found.overload.result.name === type.name && !/Type$/.test(type.name);
+  const made = resultOf(
+    cx,
+    type.name,
+    `${isClass ? "new " : ""}${use(cx, type.name)}`,
+    found,
+    undefined,
+    type.args,
+    at,
+  );
+  return isClass ? { ...made, type } : made;
+}

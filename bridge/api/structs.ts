@@ -1,0 +1,133 @@
+// The API's parameter structs, which are plain objects in TypeScript, and its classes that only hold data.
+import type { Layout } from "../../simulator/api/cpp/tiling-data";
+import { definedStructs, type Field } from "../../simulator/api/structs";
+import { int32_t, uint32_t } from "../../simulator/numeric/dtype";
+import { t } from "../../simulator/text";
+import type { Node } from "../syntax/node";
+import { refuse, type Context } from "../translate/context";
+import { convert } from "../translate/conversions";
+import { anyEffect, ASSIGNMENT, PRIMARY, primary, quote, within, type Expr } from "../translate/expr";
+import { initialize } from "../translate/construction";
+import { describe, INT32, INT64, integerType, UINT32, type CType } from "../translate/types";
+import { fitArgument, isDataClass } from "./calls";
+import { typeOfShape } from "./names";
+import { exportedValue, fieldShapes, typeShape, type Shape } from "./signatures";
+
+function tableFields(name: string): Map<string, Field> | undefined {
+  const struct = definedStructs().get(name);
+  return struct && new Map(Object.entries(struct.fields as Record<string, Field>));
+}
+
+/** The TypeScript interface of a struct, which may serve several of the vendor's. */
+function interfaceOf(name: string): string {
+  return typeShape(name)?.name ?? name;
+}
+
+export function isSameParams(from: string, to: string): boolean {
+  return interfaceOf(from) === interfaceOf(to);
+}
+
+/** Whether an object with the fields of `name` can be given where the interface `wanted` is taken. */
+export function fitsInterface(name: string, wanted: string): boolean {
+  const accepted = fieldShapes(wanted);
+  return [...(tableFields(name) ?? fieldShapes(interfaceOf(name))).keys()].every((field) => accepted.has(field));
+}
+
+function fieldValue(cx: Context, owner: string, name: string, shapes: Shape[], value: Expr, at: Node): Expr {
+  // Its range is the only one that is narrower in C++ than the API can know, since DataCopyPad takes both structs alike.
+  const given =
+    owner === "DataCopyParams" && name === "blockLen" && !value.braces
+      ? { ...convert(cx, { ...value, ...value.warning }, integerType(16, false), at) }
+      : value;
+  const isHeld = given.place && (given.type.kind === "array" || given.type.kind === "params");
+  const fitted = fitArgument(cx, isHeld ? initialize(cx, given, given.type, at) : given, shapes, at, true);
+  return (
+    fitted ??
+    refuse(cx, at, t("A conversion from {0} to {1} cannot be translated.", describe(value.type), `${owner}::${name}`))
+  );
+}
+
+/** Fields pick the overload in TypeScript, so defaults are left out only of a temporary that no other struct could be. */
+export function constructParams(
+  cx: Context,
+  type: Extract<CType, { kind: "params" }>,
+  args: Expr[],
+  names: (string | undefined)[],
+  at: Node,
+  isKept: boolean,
+): Expr {
+  const fields =
+    tableFields(type.name) ??
+    refuse(cx, at, t("The order and defaults of the fields of {0} are not known.", type.name));
+  const order = [...fields.keys()];
+  const shapes = fieldShapes(interfaceOf(type.name));
+  const parts = new Map<string, Expr>();
+  args.forEach((argument, index) => {
+    const name = names[index] === undefined ? order[index] : canonicalField(type.name, names[index]);
+    if (!fields.has(name)) refuse(cx, at, t("These initialisers do not match the fields of {0}.", type.name));
+    parts.set(name, fieldValue(cx, type.name, name, shapes.get(name) ?? [{ kind: "any", name: "" }], argument, at));
+  });
+  const given = Object.fromEntries(parts);
+  const isAmbiguous = [...definedStructs().values()].some(
+    (other) => other.accepts(given) && !fitsInterface(other.name, interfaceOf(type.name)),
+  );
+  const properties = order.flatMap((name) => {
+    const { initial } = fields.get(name)!;
+    const code = parts.has(name)
+      ? within(parts.get(name)!, ASSIGNMENT)
+      : (isKept || isAmbiguous) && initial !== undefined
+        ? JSON.stringify(initial, (_, part) => (typeof part === "bigint" ? Number(part) : part)).replaceAll(",", ", ")
+        : undefined;
+    return code === undefined ? [] : [code === name ? name : `${name}: ${code}`];
+  });
+  return primary(properties.length > 0 ? `{ ${properties.join(", ")} }` : "{}", type, {
+    parts,
+    hasEffect: anyEffect(args),
+  });
+}
+
+function canonicalField(owner: string, name: string): string {
+  return [...(tableFields(owner) ?? [])].find(([, { alias }]) => alias === name)?.[0] ?? name;
+}
+
+export function apiField(cx: Context, object: Expr, given: string, at: Node): Expr | undefined {
+  const { type } = object;
+  if (type.kind !== "params" && type.kind !== "api") return undefined;
+  const name = canonicalField(type.name, given);
+  const shapes = fieldShapes(interfaceOf(type.name)).get(name);
+  if (!shapes) return undefined;
+  const [min, max] = tableFields(type.name)?.get(name)?.range ?? [];
+  const isNumber = shapes[0].kind === "number";
+  const whole =
+    max === undefined
+      ? type.kind === "api"
+        ? numberTypeOf(type.name)
+        : INT32
+      : max >= 2 ** 32
+        ? INT64
+        : max >= 2 ** 16 && min! >= 0
+          ? UINT32
+          : INT32;
+  const holder = within(object, PRIMARY);
+  const part = object.parts?.get(name);
+  const toField = (value: Expr): Expr => fieldValue(cx, type.name, name, shapes, value, at);
+  const place = { object: holder, key: quote(name), isConst: object.place?.isConst, toField };
+  return primary(`${holder}.${name}`, part && !isNumber ? part.type : isNumber ? whole : typeOfShape(shapes[0]), {
+    place,
+    value: typeof part?.value === "bigint" ? part.value : undefined,
+    hasEffect: object.hasEffect,
+  });
+}
+
+/** TCubeTiling has signed fields, and the library's tiling structs unsigned ones. */
+function numberTypeOf(name: string): CType {
+  return /Cube|Matmul/.test(name) ? INT32 : UINT32;
+}
+
+/** A tiling class has the vendor's fields in the vendor's order, each of 32 bits. */
+export function apiStructLayout(name: string): Layout | undefined {
+  const made = exportedValue(name);
+  if (!isDataClass(name) || typeof made !== "function") return undefined;
+  const fields = Object.keys(new (made as new () => object)());
+  return Object.fromEntries(fields.map((field) => [field, numberTypeOf(name) === INT32 ? int32_t : uint32_t]));
+}

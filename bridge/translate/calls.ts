@@ -1,0 +1,190 @@
+import { t } from "../../simulator/text";
+import { callApiFunction, callApiMethod } from "../api/calls";
+import { overloadsOf } from "../api/signatures";
+import { isName, segmentsOf } from "../syntax/declarators";
+import type { Node } from "../syntax/node";
+import { builtInCall } from "./built-ins";
+import { cast, castTo, readCast } from "./casts";
+import { isDerivedFrom } from "./classes";
+import { construct, initialize } from "./construction";
+import { inScope, marked, QuietStop, refuse, type Context } from "./context";
+import { convert } from "./conversions";
+import { typeOfSpecifier } from "./declared";
+import { evaluateCall } from "./evaluate";
+import { ASSIGNMENT, PRIMARY, primary, unknown, within, type Expr } from "./expr";
+import { expression, valueOfMeaning } from "./expressions";
+import { instantiate, isBoxed, isConstructor, type FunctionInstance } from "./functions";
+import { readMember } from "./members";
+import { lookIn, lookUp, meaningOf, missingMember, undeclared, type Functions, type Meaning } from "./names";
+import { listed } from "./output";
+import { resolveOverload, type Candidate, type Parameter } from "./overloads";
+import { noteStore, passedOn, referenceTo } from "./places";
+import { noteTilingRead, tilingTypeOf } from "./tiling";
+import { describe, isArithmetic, isObject, isTensor, type CType } from "./types";
+
+export function call(cx: Context, node: Node): Expr {
+  const casting = readCast(node);
+  if (casting) return cast(cx, casting.type, casting.operand, node);
+  let callee = node.get("function")!;
+  while (callee.type === "parenthesized_expression") callee = callee.children[0];
+  const argumentNodes = node.get("arguments")!.children;
+  let translated: Expr[] | undefined;
+  const args = (): Expr[] => (translated ??= argumentNodes.map((child) => ({ ...expression(cx, child), node: child })));
+  const made = (type: CType): Expr =>
+    argumentNodes.length === 1 ? castTo(cx, args()[0], type, node) : construct(cx, type, args(), node);
+  if (callee.type === "field_expression") return callMember(cx, callee, args, node);
+  if (callee.type === "primitive_type" || callee.type === "decltype") return made(typeOfSpecifier(cx, callee).type);
+  if (!isName(callee)) return callValue(cx, expression(cx, callee), args, node);
+  const builtIn = builtInCall(cx, segmentsOf(callee).at(-1)!, argumentNodes, node);
+  if (builtIn) return builtIn;
+  const meaning = meaningOf(cx, callee);
+  if (meaning.kind === "type") return made(meaning.declared.type);
+  if (meaning.kind === "unknown" && argumentNodes.length === 1 && isArithmetic(args()[0].type) && !args()[0].hasEffect)
+    return unknown();
+  if (meaning.kind !== "functions") return callValue(cx, valueOfMeaning(cx, meaning, callee), args, node);
+  return callFunctions(
+    cx,
+    meaning,
+    args(),
+    node,
+    undefined,
+    callee.type === "identifier" || callee.type === "template_function",
+  );
+}
+
+function callMember(cx: Context, callee: Node, args: () => Expr[], at: Node): Expr {
+  const { object, segment } = readMember(cx, callee);
+  const { type } = object;
+  if (type.kind === "unknown") throw new QuietStop();
+  if (type.kind === "api") return callApiMethod(cx, object, segment, args(), at);
+  const meaning =
+    (type.kind === "class" && lookIn(cx, type.instance.scope, segment)) || missingMember(cx, type, segment);
+  return meaning.kind === "functions"
+    ? callFunctions(cx, meaning, args(), at, object, false)
+    : callValue(cx, expression(cx, callee), args, at);
+}
+
+/** `value(args)`: a lambda, an element of a tensor, or an object's operator(). */
+function callValue(cx: Context, callee: Expr, args: () => Expr[], at: Node): Expr {
+  const { type } = callee;
+  if (type.kind === "unknown") throw new QuietStop();
+  if (isTensor(type)) return callApiMethod(cx, callee, { name: "operator()", node: at }, args(), at);
+  const given = args();
+  if (type.kind === "lambda" && given.length === type.instance.parameters.length)
+    return invoke(cx, type.instance, within(callee, PRIMARY), given, at);
+  return refuse(cx, at, t("The operator {0} on {1} cannot be translated.", "()", describe(type)));
+}
+
+function callFunctions(
+  cx: Context,
+  functions: Functions,
+  args: Expr[],
+  at: Node,
+  receiver: Expr | undefined,
+  isUnqualified: boolean,
+): Expr {
+  const { name, entries, explicit, reachesToolkit } = functions;
+  const reasons: Error[] = [];
+  const found =
+    isUnqualified && reachesToolkit ? [...new Set([...entries, ...foundByArguments(cx, name, args, at)])] : entries;
+  const { prelude } = cx.kernel.program;
+  const fallback = reachesToolkit ? (prelude.entries.get(name) ?? []).filter((entry) => entry.kind === "function") : [];
+  const chosen =
+    resolveOverload(cx, found, explicit, args, at, reasons) ?? resolveOverload(cx, fallback, explicit, args, at);
+  if (chosen) return callUserFunction(cx, chosen, args, at, receiver);
+  if (
+    reachesToolkit &&
+    overloadsOf(name) &&
+    !reasons.some(({ message }) => !/deduced|wrong kind|more template|enable_if/.test(message))
+  )
+    return callApiFunction(cx, name, explicit ?? [], args, at);
+  if (reasons.length > 0) throw reasons[0];
+  if (found.length === 0 || found[0].scope === prelude) undeclared(cx, { name, node: at.get("function") ?? at });
+  return refuse(
+    cx,
+    at,
+    t("No overload of {0} was found for ({1}).", name, args.map(({ type }) => describe(type)).join(", ")),
+  );
+}
+
+/** Argument-dependent lookup: a function may be declared beside the type of one of its arguments. */
+function foundByArguments(cx: Context, name: string, args: Expr[], node: Node): Functions["entries"] {
+  return args.flatMap(({ type }) => {
+    const home = type.kind === "class" || type.kind === "enum" ? type.instance?.entry.scope : undefined;
+    const meaning: Meaning | undefined = home?.name ? lookUp(inScope(cx, home), { name, node }) : undefined;
+    return meaning?.kind === "functions" ? meaning.entries : [];
+  });
+}
+
+/** For a constructor, `receiver` is what `new` or `super` is followed by, or else the bare object. */
+export function callUserFunction(
+  cx: Context,
+  chosen: Candidate,
+  given: Expr[],
+  at: Node,
+  receiver: Expr | undefined,
+): Expr {
+  const defaults = chosen.parameters
+    .slice(given.length)
+    .map(({ node }) => expression(inScope(cx, chosen.scope), node.get("default_value")!));
+  const args = [...given, ...defaults];
+  const constant = evaluateCall(cx, chosen, args, at);
+  if (constant && (cx.frame?.isEvaluating || !cx.frame) && constant.value !== undefined) return constant;
+  const instance = instantiate(cx, chosen, at);
+  const { name, isMethod } = instance;
+  if (isMethod && !receiver && !isDerivedFrom(cx.frame?.self, chosen.owner!))
+    refuse(cx, at, t("{0} needs an object to be called on.", chosen.entry.name));
+  const object = receiver ? within(receiver, PRIMARY) : "this";
+  const result = invoke(
+    cx,
+    instance,
+    name === "constructor" ? object : isMethod ? `${object}.${name}` : name,
+    args,
+    at,
+  );
+  if (isConstructor(chosen) || !constant) return result;
+  return { ...result, value: constant.value, parts: constant.parts, hasEffect: false };
+}
+
+function invoke(cx: Context, { parameters, frame }: FunctionInstance, callee: string, args: Expr[], at: Node): Expr {
+  const boxedCodes = args.filter((_, index) => isBoxed(cx, parameters[index])).map(({ code }) => code);
+  const codes = parameters.map((parameter, index) => {
+    const { place, code } = args[index];
+    // A reference is passed as a plain value only while nothing can change what it refers to during the call.
+    const mayChange =
+      !!place?.declaration && !place.isConst && (frame.writes.has(place.declaration) || boxedCodes.includes(code));
+    if (
+      mayChange &&
+      parameter.declared.isReference &&
+      parameter.name &&
+      describe(args[index].type) === describe(parameter.declared.type)
+    )
+      cx.pass.facts.learn("boxed", parameter.name);
+    return argumentCode(cx, parameter, args[index], at);
+  });
+  for (const written of frame.writes) cx.frame?.writes.add(written);
+  if (!frame.result) refuse(cx, at, t("A function that returns auto cannot call itself before it has returned."));
+  const { type, isReference } = frame.result;
+  const store = (): never => refuse(cx, at, t("An assignment to {0} cannot be translated.", at.text.slice(0, 60)));
+  return primary(marked(cx, at, listed(callee, codes)), type, {
+    hasEffect: true,
+    place: !isReference ? undefined : isObject(type) ? { isIndirect: true } : { store },
+  });
+}
+
+function argumentCode(cx: Context, parameter: Parameter, argument: Expr, call: Node): string {
+  const { name, declared } = parameter;
+  const { type, isReference, isConst } = declared;
+  const at = call.get("arguments")?.children.find((child) => child === argument.node) ?? call;
+  if (isBoxed(cx, parameter)) return referenceTo(cx, argument, type, at);
+  const tiling = tilingTypeOf(cx, name);
+  if (tiling) noteTilingRead(cx, argument, tiling);
+  const element = name && cx.kernel.elementTypes.get(name);
+  if (element && argument.parameter) cx.kernel.elementTypes.set(argument.parameter, element);
+  if (type.kind === "array" && argument.place && !isConst) noteStore(cx, argument.place);
+  const isShared = isReference || type.kind === "array" || (isConst && isTensor(type));
+  return within(
+    passedOn(cx, isShared ? convert(cx, argument, type, at) : initialize(cx, argument, type, at), name),
+    ASSIGNMENT,
+  );
+}
