@@ -5,6 +5,8 @@ import type { LaunchItem, LaunchReference } from "../../server/protocol/runs";
 import type { Server } from "../server";
 import { checkTrust } from "./trust";
 
+const PATIENCE_MILLISECONDS = 60_000;
+
 /** Tells whether a session has started. */
 export async function debugLaunch(
   context: vscode.ExtensionContext,
@@ -42,6 +44,12 @@ export async function debugLaunch(
     pauseForSourceMap: true,
     outFiles: [],
     resolveSourceMapLocations: null,
+    // By default a busy machine runs past a breakpoint that is not bound within a second.
+    timeout: PATIENCE_MILLISECONDS,
+    timeouts: { sourceMapMinPause: PATIENCE_MILLISECONDS },
+    showAsyncStacks: false,
+    // Later versions of the debugger call this method by themselves.
+    customPropertiesGenerator: 'function () { return this[Symbol.for("debug.properties")]?.() ?? this; }',
   });
 }
 
