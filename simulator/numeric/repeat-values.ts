@@ -20,18 +20,14 @@ export function loadValues(
   else for (let i = 0; i < count; i++) values[first + i] = codecOf(dtype).read(view, at + i * dtype.bytes) as number;
 }
 
-/** Adds neighbours, then neighbouring sums, and so on. Without `round` the sums are floats. It overwrites the values. */
-export function treeSum(values: Float64Array, first: number, count: number, round?: (value: number) => number): number {
-  for (let left = count; left > 1; left = (left + 1) >> 1) {
+/** Adds neighbours, then neighbouring sums, and so on. It overwrites the values. */
+export function treeSum(values: Float32Array, round: (value: number) => number): number {
+  for (let left = values.length; left > 1; left = (left + 1) >> 1) {
     const pairs = left >> 1;
-    if (round)
-      for (let i = 0; i < pairs; i++) values[first + i] = round(values[first + 2 * i] + values[first + 2 * i + 1]);
-    else
-      for (let i = 0; i < pairs; i++)
-        values[first + i] = Math.fround(values[first + 2 * i] + values[first + 2 * i + 1]);
-    if (left & 1) values[first + pairs] = values[first + left - 1];
+    for (let i = 0; i < pairs; i++) values[i] = round(values[2 * i] + values[2 * i + 1]);
+    if (left & 1) values[pairs] = values[left - 1];
   }
-  return values[first];
+  return values[0];
 }
 
 /** Whether `value` replaces `best` as the largest (`sign` 1) or the smallest (-1). NaN beats all; the earlier wins a tie. */

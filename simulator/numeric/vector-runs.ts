@@ -11,10 +11,11 @@ export { Operation };
 interface VectorExports {
   compute(op: Operation, format: Format, to: number, a: number, b: number, bStep: number, bytes: number): void;
   cast(target: Format, source: Format, mode: RoundMode, to: number, from: number, count: number): void;
+  reduceTree(op: Operation, isHalf: boolean, to: number, from: number, count: number, size: number): void;
   fill(to: number, pattern: number, bytes: number): void;
 }
 
-const VECTOR_MODULE = new SimdModule<VectorExports>(binary);
+export const VECTOR_MODULE: SimdModule<VectorExports> = new SimdModule<VectorExports>(binary);
 const SIMD_BYTES = 16;
 
 /** In the order of Format. */

@@ -70,7 +70,7 @@ function shift(
   applyUnary(call, { simd: bits < width ? simd : undefined, compute, isBitwise: true }, dst, src, rest, bits);
 }
 
-/** Shifts each element left by scalarValue bits; what passes the top is lost. */
+/** Shifts each element left by scalarValue bits; what passes the top is lost, but signed types keep their sign bit. */
 export function ShiftLeft<T extends DType>(
   dst: LocalTensor<T>,
   src: Like<T>,
@@ -78,7 +78,7 @@ export function ShiftLeft<T extends DType>(
   count: number,
   options?: MaskOptions,
 ): void;
-/** Shifts each element left by scalarValue bits; what passes the top is lost. */
+/** Shifts each element left by scalarValue bits; what passes the top is lost, but signed types keep their sign bit. */
 export function ShiftLeft<T extends DType>(
   dst: LocalTensor<T>,
   src: Like<T>,
@@ -89,7 +89,17 @@ export function ShiftLeft<T extends DType>(
   options?: MaskOptions,
 ): void;
 export function ShiftLeft(dst: Tensor, src: Tensor, scalarValue: number, ...rest: unknown[]): void {
-  shift(SHIFT_LEFT, Operation.ShiftLeft, (a, bits) => a * 2 ** bits, dst, src, scalarValue, rest);
+  const { kind, bytes } = checkedTensor(currentCore(), src).dtype;
+  const sign = kind === "signed" ? -(2 ** (8 * bytes - 1)) : 0;
+  shift(
+    SHIFT_LEFT,
+    Operation.ShiftLeft,
+    (a, bits) => ((a * 2 ** bits) & ~sign) | (a & sign),
+    dst,
+    src,
+    scalarValue,
+    rest,
+  );
 }
 
 /** Shifts each element right by scalarValue bits. Signed types keep their sign. */

@@ -4,6 +4,7 @@ import type { Marks } from "../../machine/instruction";
 import { float, half, int16_t, int32_t, int8_t, uint16_t, uint32_t, uint8_t, type DType } from "../../numeric/dtype";
 import { convertScalar } from "../../numeric/elements";
 import type { Heap } from "../../numeric/heap";
+import { loadValues } from "../../numeric/repeat-values";
 import { checkedInteger, parameterRange } from "../../rules/calls/parameter-range";
 import { checkType, unsupported } from "../../rules/calls/unsupported";
 import { t } from "../../text";
@@ -29,8 +30,7 @@ import {
 } from "./forms";
 import { checkedRepeats, isCountForm, Lanes, maskLanes, type MaskOptions } from "./lanes";
 import { MAX_LANES, type Mask } from "./mask";
-import { Operand, touchLanes, vectorWork } from "./operand";
-import { loadRepeat } from "./reduction";
+import { forEachPiece, Operand, touchLanes, vectorWork } from "./operand";
 import type { Like } from "./signatures";
 import { resultRegistersOf } from "./state";
 
@@ -97,6 +97,12 @@ interface Comparison {
 
 const left = new Float64Array(MAX_LANES);
 const right = new Float64Array(MAX_LANES);
+
+function loadRepeat(heap: Heap, lanes: Lanes, source: Operand, repeat: number, into: Float64Array): void {
+  forEachPiece(lanes, repeat, source.grain, (lane, length) =>
+    loadValues(heap, source.tensor.dtype, source.addressOf(repeat, lane), into, lane, length),
+  );
+}
 
 function writeBits(heap: Heap, { mode, lanes, sources, scalar }: Comparison, bytes: Uint8Array, start: number): void {
   const outcomes = OUTCOMES[mode];

@@ -2,14 +2,18 @@
 import { Pipe } from "../../chips/pipes";
 import type { Access } from "../../machine/access";
 import type { Core } from "../../machine/core";
-import type { Marks } from "../../machine/instruction";
+import type { Flow, Marks } from "../../machine/instruction";
 import { int16_t } from "../../numeric/dtype";
 import type { Heap } from "../../numeric/heap";
 import { SCALAR_SCRATCH_BYTES, type Run } from "../../numeric/vector-runs";
+import { extentsMeet } from "../../rules/calls/operand-overlap";
 import type { Call } from "../table";
 import type { Lanes } from "./lanes";
-import { forEachLane, patchesOf, touchPatches, vectorWork, type Operand, type Patch } from "./operand";
+import { forEachLane, patchesOf, touchPatch, vectorWork, type Operand, type Patch } from "./operand";
 import { checkOverlap, endOf, revisitsBlocks } from "./overlap";
+
+/** More than any UB. */
+const ASIDE_BYTES = 512 * 1024;
 
 /** The elements of one call. */
 export interface Iteration {
@@ -36,68 +40,90 @@ export function emitElementwise(
 ): void {
   const { lanes, dst, sources } = iteration;
   if (lanes.isEmpty) return;
-  const patches = patchesOf(lanes, [dst, ...sources]);
-  const writes = touchPatches(core, dst, patches);
-  const reads: Access[] = [];
-  const accumulates = traits?.accumulates === true && dst.tensor.dtype !== int16_t;
+  const patches = patchesOf(lanes, dst, sources);
+  const count = patches.length;
+  const writes = new Array<Access>(count);
+  const reads = new Array<Access>(count * sources.length);
+  for (let i = 0; i < count; i++) writes[i] = touchPatch(core, dst, patches[i]);
   let shifted = 0;
-  for (let i = 0; i < sources.length; i++) {
-    touchPatches(core, sources[i], patches, reads);
-    if (lanes.isUnknown) continue;
-    const overlap = checkOverlap(core, lanes, dst, sources[i], i === 1 && accumulates);
-    if (overlap === "shifted") shifted |= 1 << i;
+  for (let index = 0; index < sources.length; index++) {
+    for (let i = 0; i < count; i++) reads[index * count + i] = touchPatch(core, sources[index], patches[i]);
+    if (count === 1 && !extentsMeet(writes[0], reads[index])) continue;
+    const accumulates = index === 1 && traits?.accumulates === true && dst.tensor.dtype !== int16_t;
+    if (checkOverlap(core, lanes, dst, sources[index], accumulates) === "shifted") shifted |= 1 << index;
   }
   if (core.isStatic) return;
   if (traits?.readsDst) reads.push(...writes);
   if (traits?.extra) reads.push(...traits.extra.reads);
-  const inputs = traits?.readsDst ? [...sources, dst] : sources;
   core.emit({
     name: call.name,
     pipe: Pipe.V,
     work: vectorWork(core, call.rate!, lanes, dst, sources),
     reads,
     writes,
-    execute: (heap) => runPatches(heap, iteration, patches, shifted, prepare(heap)),
-    flow:
-      traits?.extra?.flow ??
-      (shifted || revisitsBlocks(dst, lanes) ? (marks) => passMarks(marks, lanes, dst, inputs) : "elementwise"),
+    execute: (heap) => runPatches(heap, iteration, patches, writes, reads, shifted, prepare(heap)),
+    flow: traits?.extra?.flow ?? flowOf(iteration, traits?.readsDst),
   });
 }
 
-/** Where source `index` is read from: one that dst would overwrite too early is first copied aside. */
-function startOf(heap: Heap, { lanes, dst, sources }: Iteration, index: number, shifted: number): number {
-  const source = sources[index];
-  if (!source) return dst.at;
-  if (!(shifted & (1 << index))) return source.at;
-  const copy = heap.scratch + SCALAR_SCRATCH_BYTES + index * ASIDE_BYTES;
-  heap.u8.copyWithin(copy, source.at, Math.min(endOf(source, lanes), source.at + ASIDE_BYTES));
-  return copy;
+/** Where repeats write one place, their order matters, so the marks must follow it too. */
+function flowOf({ lanes, dst, sources }: Iteration, readsDst = false): Flow {
+  if (!revisitsBlocks(dst, lanes)) return "elementwise";
+  const inputs = readsDst ? [...sources, dst] : sources;
+  return (marks) =>
+    markLanes(marks, lanes, dst, (repeat, lane) =>
+      inputs.reduce((mark, input) => mark || readMark(marks, input, repeat, lane), 0),
+    );
 }
 
-/** More than any UB. */
-const ASIDE_BYTES = 512 * 1024;
+/** How far from its own place source `index` is read: one that dst would overwrite too early is first copied aside. */
+function displacementOf(heap: Heap, { lanes, sources }: Iteration, index: number, shifted: number): number {
+  if (!(shifted & (1 << index))) return 0;
+  const source = sources[index];
+  const copy = heap.scratch + SCALAR_SCRATCH_BYTES + index * ASIDE_BYTES;
+  heap.u8.copyWithin(copy, source.at, Math.min(endOf(source, lanes), source.at + ASIDE_BYTES));
+  return copy - source.at;
+}
 
-function runPatches(heap: Heap, iteration: Iteration, patches: readonly Patch[], shifted: number, run: Run): void {
-  const { lanes, dst, sources } = iteration;
-  const a = sources[0] ?? dst;
-  const b = sources[1] ?? a;
-  const aAt = startOf(heap, iteration, 0, shifted);
-  const bAt = sources[1] ? startOf(heap, iteration, 1, shifted) : aAt;
+/** `writes` has an access for each patch, and so has `reads` for each source in turn. */
+function runPatches(
+  heap: Heap,
+  iteration: Iteration,
+  patches: readonly Patch[],
+  writes: readonly Access[],
+  reads: readonly Access[],
+  shifted: number,
+  run: Run,
+): void {
+  const { lanes, sources } = iteration;
+  const inputs = sources.length > 0 ? reads : writes;
+  const aShift = displacementOf(heap, iteration, 0, shifted);
+  const bShift = sources.length > 1 ? displacementOf(heap, iteration, 1, shifted) : aShift;
+  const bFirst = sources.length > 1 ? patches.length : 0;
   const last = patches[patches.length - 1];
   for (let repeat = 0; repeat < last.repeat + last.repeats; repeat++) {
-    for (const patch of patches) {
-      if (repeat < patch.repeat || repeat >= patch.repeat + patch.repeats) continue;
-      for (let i = 0, { lane } = patch; i < patch.runs; i++, lane += patch.laneStep) {
+    for (let index = 0; index < patches.length; index++) {
+      const { repeat: firstRepeat, repeats, lane, length, runs, laneStep } = patches[index];
+      const row = repeat - firstRepeat;
+      if (row < 0 || row >= repeats) continue;
+      const to = writes[index];
+      const a = inputs[index];
+      const b = inputs[bFirst + index];
+      for (let i = 0; i < runs; i++) {
         run(
-          dst.addressOf(repeat, lane),
-          aAt + a.offsetOf(repeat, lane),
-          bAt + b.offsetOf(repeat, lane),
-          patch.length,
-          repeat * lanes.perRepeat + lane,
+          runAt(to, row, i),
+          runAt(a, row, i) + aShift,
+          runAt(b, row, i) + bShift,
+          length,
+          repeat * lanes.perRepeat + lane + i * laneStep,
         );
       }
     }
   }
+}
+
+function runAt({ at, rowStride, runStride }: Access, row: number, run: number): number {
+  return at + row * rowStride + run * runStride;
 }
 
 export function readMark(marks: Marks, operand: Operand, repeat: number, lane: number): number {
@@ -123,10 +149,4 @@ export function markLanes(
     pending.push(Math.floor(dst.addressOf(repeat, lane)), markOf(repeat, lane));
   });
   flush();
-}
-
-function passMarks(marks: Marks, lanes: Lanes, dst: Operand, inputs: readonly Operand[]): void {
-  markLanes(marks, lanes, dst, (repeat, lane) =>
-    inputs.reduce((mark, input) => mark || readMark(marks, input, repeat, lane), 0),
-  );
 }

@@ -4,7 +4,7 @@ import { apiMisuse } from "../../rules/calls/api-misuse";
 import { checkedInteger, parameterRange } from "../../rules/calls/parameter-range";
 import { t } from "../../text";
 import { UINT32_MAX, UINT8_MAX } from "../structs";
-import { readMask, type MaskValue, type Span } from "./mask";
+import { leadingLanes, readMask, type MaskValue, type Span } from "./mask";
 import { vectorStateOf } from "./state";
 
 export interface MaskOptions {
@@ -23,7 +23,7 @@ export class Lanes {
 
   /** The first `count` elements. */
   static counted(perRepeat: number, count: number): Lanes {
-    return new Lanes(perRepeat, Math.floor(count / perRepeat), [{ lane: 0, length: perRepeat }], count % perRepeat);
+    return new Lanes(perRepeat, Math.floor(count / perRepeat), leadingLanes(perRepeat), count % perRepeat);
   }
 
   static whole(perRepeat: number, repeats: number): Lanes {
@@ -49,7 +49,7 @@ export class Lanes {
   }
 
   spansOf(repeat: number): readonly Span[] {
-    return repeat < this.repeats ? this.spans : [{ lane: 0, length: this.tail }];
+    return repeat < this.repeats ? this.spans : leadingLanes(this.tail);
   }
 }
 
@@ -87,7 +87,7 @@ export function maskLanes(
   if (typeof value !== "number") return new Lanes(perRepeat, repeats, value.spans(perRepeat), 0);
   if (Number.isNaN(value)) return Lanes.counted(perRepeat, NaN);
   if (setsMask) checkMaskLength(core, value, perRepeat);
-  return new Lanes(perRepeat, repeats, value > 0 ? [{ lane: 0, length: Math.min(value, perRepeat) }] : [], 0);
+  return new Lanes(perRepeat, repeats, value > 0 ? leadingLanes(Math.min(value, perRepeat)) : [], 0);
 }
 
 export function checkMaskLength(core: Core, length: number, perRepeat: number): void {

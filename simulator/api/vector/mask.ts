@@ -48,6 +48,12 @@ export type MaskValue = number | MaskBits;
 
 export const FULL_MASK = new MaskBits(BigInt.asUintN(WORD_BITS, -1n), BigInt.asUintN(WORD_BITS, -1n));
 
+const LEADING = Array.from({ length: MAX_LANES + 1 }, (_, length) => [{ lane: 0, length }]);
+
+export function leadingLanes(length: number): readonly Span[] {
+  return LEADING[length] ?? [{ lane: 0, length }];
+}
+
 function spansOf(bits: bigint): Span[] {
   const lowestFirst = [...bits.toString(2)].reverse().join("");
   return [...lowestFirst.matchAll(/1+/g)].map((match) => ({ lane: match.index, length: match[0].length }));

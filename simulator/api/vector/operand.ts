@@ -6,7 +6,7 @@ import type { Core } from "../../machine/core";
 import type { VectorOperand, VectorRate, VectorWork } from "../../machine/work";
 import { unsupported } from "../../rules/calls/unsupported";
 import { t } from "../../text";
-import { checkedTensor, localAddress, touch } from "../memory/operands";
+import { checkedTensor, touch } from "../memory/operands";
 import type { Tensor } from "../memory/tensor";
 import type { Lanes } from "./lanes";
 
@@ -80,17 +80,18 @@ export interface Patch {
 }
 
 /** Covers the lanes with few patches; packed operands need just one. */
-export function patchesOf(lanes: Lanes, operands: readonly Operand[]): Patch[] {
+export function patchesOf(lanes: Lanes, first: Operand, others: readonly Operand[] = []): Patch[] {
   const { perRepeat, repeats, tail } = lanes;
-  let isPacked = lanes.isDense;
-  let grain = Infinity;
-  for (const operand of operands) {
+  let isPacked = lanes.isDense && first.isPacked(perRepeat);
+  let { grain } = first;
+  for (const operand of others) {
     isPacked &&= operand.isPacked(perRepeat);
     grain = Math.min(grain, operand.grain);
   }
   if (isPacked || lanes.isUnknown) {
     return [{ repeat: 0, repeats: 1, lane: 0, length: repeats * perRepeat + tail, runs: 1, laneStep: 0 }];
   }
+  const operands = [first, ...others];
   const patches: Patch[] = [];
   if (repeats > 0) addPatches(patches, lanes, 0, repeats, operands, grain);
   if (tail > 0) addPatches(patches, lanes, repeats, 1, operands, grain);
@@ -124,29 +125,21 @@ function continues({ lane: first, runs, laneStep }: Patch, lane: number, operand
   return true;
 }
 
-/** Appends the operand's checked access for each patch. */
-export function touchPatches(
-  core: Core,
-  operand: Operand,
-  patches: readonly Patch[],
-  accesses: Access[] = [],
-): Access[] {
-  for (const { repeat, repeats, lane, length, runs, laneStep } of patches) {
-    const skip = operand.offsetOf(repeat, lane) || 0;
-    const footprint = {
-      bytes: Math.ceil(length * operand.elementBytes),
-      runs,
-      runStride: runs === 1 ? 0 : operand.offsetOf(repeat, lane + laneStep) - skip,
-      rows: repeats,
-      rowStride: repeats === 1 ? 0 : operand.repeatStride * BLOCK_BYTES,
-    };
-    accesses.push(touch(core, operand.tensor, footprint, skip === 0 ? undefined : { skip }));
-  }
-  return accesses;
+export function touchPatch(core: Core, operand: Operand, patch: Patch): Access {
+  const { repeat, repeats, lane, length, runs, laneStep } = patch;
+  const skip = operand.offsetOf(repeat, lane) || 0;
+  const footprint = {
+    bytes: Math.ceil(length * operand.elementBytes),
+    runs,
+    runStride: runs === 1 ? 0 : operand.offsetOf(repeat, lane + laneStep) - skip,
+    rows: repeats,
+    rowStride: repeats === 1 ? 0 : operand.repeatStride * BLOCK_BYTES,
+  };
+  return touch(core, operand.tensor, footprint, skip === 0 ? undefined : { skip });
 }
 
 export function touchLanes(core: Core, operand: Operand, lanes: Lanes): Access[] {
-  return touchPatches(core, operand, patchesOf(lanes, [operand]));
+  return patchesOf(lanes, operand).map((patch) => touchPatch(core, operand, patch));
 }
 
 /** Visits each element that takes part, in the order of repeats and lanes. */
@@ -171,15 +164,11 @@ export function forEachPiece(
   }
 }
 
-function placeOf(
-  core: Core,
-  { tensor, blockStride, repeatStride, elementBytes }: Operand,
-  lanes: Lanes,
-): VectorOperand {
+function placeOf(core: Core, { at, blockStride, repeatStride, elementBytes }: Operand, lanes: Lanes): VectorOperand {
   const spans = lanes.spansOf(0);
   const last = spans[spans.length - 1];
   const blocks = Math.min(BLOCKS_PER_REPEAT, Math.ceil(((last.lane + last.length) * elementBytes) / BLOCK_BYTES));
-  return { address: localAddress(core, tensor), blockStride, repeatStride, blocks };
+  return { address: at - core.bases[Memory.UB], blockStride, repeatStride, blocks };
 }
 
 /** `lanes` must not be empty. A destination that is not written block by block is left out. */

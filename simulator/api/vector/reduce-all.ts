@@ -7,7 +7,7 @@ import type { RoutineWork } from "../../machine/work";
 import { float, half, type DType } from "../../numeric/dtype";
 import { HALF_VALUES } from "../../numeric/float16";
 import type { Heap } from "../../numeric/heap";
-import { beats } from "../../numeric/repeat-values";
+import { beats, treeSum } from "../../numeric/repeat-values";
 import { extentsMeet } from "../../rules/calls/operand-overlap";
 import { checkedInteger } from "../../rules/calls/parameter-range";
 import { beginCall } from "../call";
@@ -74,22 +74,22 @@ function roundsOf({ perRepeat, totalRepeats }: Lanes, elementBytes: number, resu
 
 function sumOf(heap: Heap, reducer: Reducer, isSequential: boolean): number {
   const { totalRepeats, perRepeat } = reducer.lanes;
-  const sums = new Float64Array(totalRepeats);
+  const sums = new Float32Array(totalRepeats);
   for (let repeat = 0; repeat < totalRepeats; repeat++) {
-    reducer.load(heap, repeat);
-    sums[repeat] = reducer.reduce(0, perRepeat);
+    reducer.reduce(heap, repeat, perRepeat);
+    sums[repeat] = reducer.resultOf(heap, 0);
   }
-  return isSequential ? sums.reduce((total, sum) => reducer.round(total + sum)) : reducer.sum(sums, 0, totalRepeats);
+  return isSequential ? sums.reduce((total, sum) => reducer.round(total + sum)) : treeSum(sums, reducer.round);
 }
 
 function extremeOf(heap: Heap, reducer: Reducer): { value: number; index: number } {
   const { totalRepeats, perRepeat } = reducer.lanes;
   let best = { value: 0, index: -1 };
   for (let repeat = 0; repeat < totalRepeats; repeat++) {
-    reducer.load(heap, repeat);
-    const value = reducer.reduce(0, perRepeat);
+    reducer.reduce(heap, repeat, perRepeat);
+    const value = reducer.resultOf(heap, 0);
     if (repeat === 0 || beats(value, best.value, reducer.sign))
-      best = { value, index: repeat * perRepeat + reducer.lane };
+      best = { value, index: repeat * perRepeat + reducer.laneOfExtreme(heap) };
   }
   return best;
 }

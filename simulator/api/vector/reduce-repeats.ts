@@ -101,10 +101,10 @@ class Results {
 
   write(heap: Heap, at: number, value: number): void {
     const { reducer, order, bytes } = this;
-    if (order === ORDER_ONLY_INDEX) return heap.view.setUint32(at, reducer.lane, true);
+    if (order === ORDER_ONLY_INDEX) return heap.view.setUint32(at, reducer.laneOfExtreme(heap), true);
     reducer.writeValue(heap, order === ORDER_INDEX_VALUE ? at + bytes / 2 : at, value);
     if (order !== ORDER_ONLY_VALUE)
-      reducer.writeIndex(heap, order === ORDER_VALUE_INDEX ? at + bytes / 2 : at, reducer.lane);
+      reducer.writeIndex(heap, order === ORDER_VALUE_INDEX ? at + bytes / 2 : at, reducer.laneOfExtreme(heap));
   }
 
   fillGaps(heap: Heap, repeat: number): void {
@@ -123,15 +123,15 @@ function computeResults(core: Core, heap: Heap, results: Results): void {
   let groups = results.reduced(0);
   for (let repeat = 0; repeat < lanes.totalRepeats; repeat++) {
     if (repeat === lanes.repeats) groups = results.reduced(repeat);
-    reducer.load(heap, repeat);
+    reducer.reduce(heap, repeat, size);
     results.fillGaps(heap, repeat);
     for (const { lane, length } of groups) {
       for (let group = lane; group < lane + length; group++) {
-        const value = reducer.reduce(group * size, size);
+        const value = reducer.resultOf(heap, group);
         results.write(heap, results.addressOf(repeat, group), value);
         if (!keepsExtreme || (repeat > 0 && !beats(value, registers.extreme, reducer.sign))) continue;
         registers.extreme = value;
-        registers.extremeIndex = repeat * size + reducer.lane;
+        registers.extremeIndex = repeat * size + reducer.laneOfExtreme(heap);
       }
     }
   }

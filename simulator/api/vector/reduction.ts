@@ -1,11 +1,13 @@
 // What all reductions share: the order of a sum, the choice of an extreme, and where undefined bytes go.
 import type { Core } from "../../machine/core";
 import type { Marks } from "../../machine/instruction";
-import { float, half, type DType } from "../../numeric/dtype";
-import { codecOf } from "../../numeric/elements";
+import { half, type DType } from "../../numeric/dtype";
+import { halfToBits } from "../../numeric/float16";
 import type { Heap } from "../../numeric/heap";
-import { beats, loadValues, treeSum } from "../../numeric/repeat-values";
+import { beats, treeSum } from "../../numeric/repeat-values";
 import { floatRounder, RoundMode } from "../../numeric/rounding";
+import { Format, Operation } from "../../numeric/simd/vector-codes";
+import { VECTOR_MODULE } from "../../numeric/vector-runs";
 import type { TypesByArch } from "../table";
 import { after910, FLOATS } from "./forms";
 import type { Lanes } from "./lanes";
@@ -22,14 +24,9 @@ export enum ReduceType {
 
 export const REDUCIBLE: TypesByArch = { ...after910(FLOATS), "910": [half] };
 
-/** Vector instructions run one at a time, so they can share this. */
-const values = new Float64Array(MAX_LANES);
-
-export function loadRepeat(heap: Heap, lanes: Lanes, source: Operand, repeat: number, into: Float64Array): void {
-  forEachPiece(lanes, repeat, source.grain, (lane, length) =>
-    loadValues(heap, source.tensor.dtype, source.addressOf(repeat, lane), into, lane, length),
-  );
-}
+const OPERATIONS = [Operation.Add, Operation.Max, Operation.Min];
+/** What leaves a result as it is; adding -0 keeps even the sign of a zero. */
+const NEUTRAL = [-0, -Infinity, Infinity];
 
 /** The groups of `size` lanes in which some lane takes part. */
 export function groupsOf(spans: readonly Span[], size: number): Span[] {
@@ -49,9 +46,11 @@ export class Reducer {
   /** 1 for the largest, -1 for the smallest. */
   readonly sign: number;
   readonly round: (value: number) => number;
-  /** The lane of the last extreme that `reduce` gave. */
-  lane = 0;
-  private spans: readonly Span[] = [];
+  private readonly saturates: boolean;
+  /** Indices into the heap's floats: the repeat that was reduced last, and its results. */
+  private values = 0;
+  private results = 0;
+  private repeat = 0;
 
   constructor(
     core: Core,
@@ -61,39 +60,48 @@ export class Reducer {
   ) {
     this.dtype = source.tensor.dtype;
     this.sign = type === ReduceType.MIN ? -1 : 1;
-    this.round = floatRounder(this.dtype, RoundMode.CAST_RINT, vectorStateOf(core).saturatesFloats);
+    this.saturates = this.dtype === half && vectorStateOf(core).saturatesFloats;
+    this.round = floatRounder(this.dtype, RoundMode.CAST_RINT, this.saturates);
   }
 
-  load(heap: Heap, repeat: number): void {
-    // Adding -0 changes nothing, not even the sign of a zero.
-    if (!this.lanes.isDense || repeat >= this.lanes.repeats) values.fill(-0);
-    this.spans = this.lanes.spansOf(repeat);
-    loadRepeat(heap, this.lanes, this.source, repeat, values);
-  }
-
-  /** Reduces `size` lanes of the loaded repeat; at least one of them must take part. */
-  reduce(first: number, size: number): number {
-    if (this.type === ReduceType.SUM) return this.sum(values, first, size);
-    const { sign } = this;
-    let best = -1;
-    let extreme = 0;
-    for (const { lane, length } of this.spans) {
-      for (let i = Math.max(lane, first), end = Math.min(lane + length, first + size); i < end; i++) {
-        if (best >= 0 && !beats(values[i], extreme, sign)) continue;
-        best = i;
-        extreme = values[i];
-      }
+  /** Reduces each group of `size` lanes of one repeat. */
+  reduce(heap: Heap, repeat: number, size: number): void {
+    const { lanes, source, type } = this;
+    const { perRepeat } = lanes;
+    const { cast, reduceTree } = heap.simd(VECTOR_MODULE);
+    const format = this.dtype === half ? Format.Half : Format.Float;
+    const values = (this.values = heap.scratch / 4);
+    const results = (this.results = values + MAX_LANES);
+    this.repeat = repeat;
+    const isDense = lanes.isDense && repeat < lanes.repeats;
+    if (!isDense) heap.f32.fill(NEUTRAL[type], values, values + perRepeat);
+    forEachPiece(lanes, repeat, source.grain, (lane, length) =>
+      cast(Format.Float, format, RoundMode.CAST_NONE, 4 * (values + lane), source.addressOf(repeat, lane), length),
+    );
+    if (!this.saturates || type !== ReduceType.SUM) {
+      return reduceTree(OPERATIONS[type], format === Format.Half, 4 * results, 4 * values, perRepeat, size);
     }
-    this.lane = best;
-    return extreme;
+    for (let first = 0; first < perRepeat; first += size) {
+      heap.f32[results + first / size] = treeSum(heap.f32.subarray(values + first, values + first + size), this.round);
+    }
   }
 
-  sum(terms: Float64Array, first: number, count: number): number {
-    return treeSum(terms, first, count, this.dtype === float ? undefined : this.round);
+  resultOf({ f32 }: Heap, group: number): number {
+    return f32[this.results + group];
+  }
+
+  /** The first lane that holds the extreme of a whole repeat. */
+  laneOfExtreme({ f32 }: Heap): number {
+    const extreme = f32[this.results];
+    for (const { lane, length } of this.lanes.spansOf(this.repeat)) {
+      for (let i = lane; i < lane + length; i++) if (!beats(extreme, f32[this.values + i], this.sign)) return i;
+    }
+    return 0;
   }
 
   writeValue({ view }: Heap, at: number, value: number): void {
-    codecOf(this.dtype).write(view, at, this.round(value));
+    if (this.dtype === half) view.setUint16(at, halfToBits(this.saturates ? this.round(value) : value), true);
+    else view.setFloat32(at, value, true);
   }
 
   /** An index is stored as an integer, in the bytes of a half or a float. */

@@ -54,10 +54,53 @@ function onIntegers(operation: Operation, format: Format, a: v128, b: v128, old:
   if (operation === Operation.Abs) return i16x8.abs(a);
   if (operation === Operation.Relu) return i32x4.max_s(a, i32x4.splat(0));
   const bits = isWide ? i32x4.extract_lane(b, 0) : <i32>i16x8.extract_lane_u(b, 0);
-  if (operation === Operation.ShiftLeft) return isWide ? i32x4.shl(a, bits) : i16x8.shl(a, bits);
+  if (operation === Operation.ShiftLeft) {
+    const sign = i32x4.splat(format === Format.Int32 ? <i32>0x80000000 : format === Format.Int16 ? <i32>0x80008000 : 0);
+    return v128.bitselect(a, isWide ? i32x4.shl(a, bits) : i16x8.shl(a, bits), sign);
+  }
   if (format === Format.Int32) return i32x4.shr_s(a, bits);
   if (format === Format.Uint32) return i32x4.shr_u(a, bits);
   return format === Format.Int16 ? i16x8.shr_s(a, bits) : i16x8.shr_u(a, bits);
+}
+
+/** A half in the top of each lane, as the float that has its exponent bits: 2^-112 times its value, subnormals too. */
+function scaledDown(halves: v128, keep: v128): v128 {
+  return v128.and(i32x4.shr_s(halves, 3), keep);
+}
+
+function roundedMagnitude(scaled: v128, bias: v128): v128 {
+  const odd = i32x4.shr_u(i32x4.shl(scaled, 18), 31);
+  return i32x4.shr_u(i32x4.shl(i32x4.add(i32x4.add(scaled, bias), odd), 1), 14);
+}
+
+/** A sum does not depend on the scale, so finite halves need no real conversion. `flip` holds the sign bit to subtract. */
+function addFiniteHalves(flip: v128, to: usize, a: usize, b: usize, bStep: usize, bytes: usize): usize {
+  // Constants that depend on an argument stay in registers; the host would rebuild plain ones in every iteration.
+  const zero = i32x4.shr_u(i32x4.splat(<i32>bStep), 8);
+  const infinity = v128.or(zero, i16x8.splat(0x7c00));
+  const sign = v128.or(zero, i16x8.splat(<i16>0x8000));
+  const keep = v128.or(zero, i32x4.splat(<i32>0x8fffe000));
+  const bias = v128.or(zero, i32x4.splat(0xfff));
+  let done: usize = 0;
+  for (; done + 16 <= bytes; done += 16, b += bStep) {
+    const x = v128.load(a + done);
+    const y = v128.xor(v128.load(b), flip);
+    if (v128.any_true(i16x8.eq(i16x8.max_u(v128.and(x, infinity), v128.and(y, infinity)), infinity))) break;
+    const low = f32x4.add(
+      inline.always(scaledDown(i16x8.shuffle(x, x, 0, 8, 1, 9, 2, 10, 3, 11), keep)),
+      inline.always(scaledDown(i16x8.shuffle(y, y, 0, 8, 1, 9, 2, 10, 3, 11), keep)),
+    );
+    const high = f32x4.add(
+      inline.always(scaledDown(i16x8.shuffle(x, x, 4, 12, 5, 13, 6, 14, 7, 15), keep)),
+      inline.always(scaledDown(i16x8.shuffle(y, y, 4, 12, 5, 13, 6, 14, 7, 15), keep)),
+    );
+    const magnitude = i16x8.narrow_i32x4_u(
+      inline.always(roundedMagnitude(low, bias)),
+      inline.always(roundedMagnitude(high, bias)),
+    );
+    v128.store(to + done, v128.or(i16x8.min_u(magnitude, infinity), v128.and(i16x8.narrow_i32x4_s(low, high), sign)));
+  }
+  return done;
 }
 
 function step(operation: Operation, format: Format, to: usize, a: usize, b: usize): v128 {
@@ -99,8 +142,11 @@ export function compute(
   bytes: usize,
 ): void {
   if (format === Format.Float) inline.always(dispatch(op, Format.Float, to, a, b, bStep, bytes));
-  else if (format === Format.Half) inline.always(dispatch(op, Format.Half, to, a, b, bStep, bytes));
-  else inline.always(loop(op, format, to, a, b, bStep, bytes));
+  else if (format === Format.Half) {
+    const flip = i16x8.splat(op === Operation.Sub ? <i16>0x8000 : 0);
+    const done: usize = op <= Operation.Sub ? addFiniteHalves(flip, to, a, b, bStep, bytes) : 0;
+    inline.always(dispatch(op, Format.Half, to + done, a + done, bStep ? b + done : b, bStep, bytes - done));
+  } else inline.always(loop(op, format, to, a, b, bStep, bytes));
 }
 
 function bytesOf(format: Format): usize {
@@ -172,4 +218,20 @@ export function fill(to: usize, pattern: usize, bytes: usize): void {
   const end = to + bytes;
   for (; to + 16 <= end; to += 16) v128.store(to, value);
   if (to < end) storeFirst(to, value, end - to);
+}
+
+/** Combines neighbouring floats, then neighbouring results, until each stands for `size` of the `count` at `from`. */
+export function reduceTree(op: Operation, isHalf: bool, to: usize, from: usize, count: usize, size: usize): void {
+  for (; size > 1; size >>= 1, count >>= 1, from = to) {
+    for (let offset: usize = 0; offset < 2 * count; offset += 16) {
+      const first = v128.load(from + 2 * offset);
+      const second = v128.load(from + 2 * offset, 16);
+      const even = i32x4.shuffle(first, second, 0, 2, 4, 6);
+      const odd = i32x4.shuffle(first, second, 1, 3, 5, 7);
+      let value = f32x4.add(even, odd);
+      if (op !== Operation.Add) value = op === Operation.Max ? f32x4.max(even, odd) : f32x4.min(even, odd);
+      else if (isHalf) value = inline.always(halvesToFloats(inline.always(floatsToHalves(value))));
+      v128.store(to + offset, value);
+    }
+  }
 }
