@@ -46,7 +46,7 @@ export function firstMismatch(
     // A float is printed in the fewest digits that name it.
     const stored =
       dtype.kind === "float" && tolerance.abs + tolerance.rel === 0 ? Number(convertScalar(dtype, printed)) : printed;
-    return !matches(Number(actual[i]), stored, tolerance, value === "-0");
+    return !matches(Number(actual[i]), stored, tolerance, value === "-0" && tolerance.abs === 0);
   });
   return index < 0 ? undefined : `${name}[${index}] is ${actual[index]}, not ${expected[name][index]}`;
 }

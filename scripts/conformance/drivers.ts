@@ -121,13 +121,15 @@ const DRIVERS: Record<string, Driver> = {
 };
 
 /** dst, the sources, a scalar if there is one, and the extent. */
-function elementwise(call: Call, { api, inputs }: Case): string {
+function elementwise(call: Call, { api, inputs, expected }: Case): string {
   const operands = [
     "dst",
     ...Object.keys(inputs).filter((name) => name !== "dst"),
     ...("scalar" in call ? [literal(call.scalar)] : []),
   ];
-  return `${api}(${operands.join(", ")}, ${extent(call)})`;
+  // A case that expects NaN may leave a function's domain on purpose.
+  const note = expected.dst?.includes("nan") ? "\n// ascendc-ignore input-range\n" : "";
+  return `${note}${api}(${operands.join(", ")}, ${extent(call)})`;
 }
 
 export function statementsOf(testCase: Case): string {

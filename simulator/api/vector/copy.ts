@@ -16,7 +16,7 @@ import { beginVectorCall, defineVectorCall, lanesPerRepeat } from "./forms";
 import { checkedRepeats, Lanes, maskLanes, type MaskOptions } from "./lanes";
 import type { Mask } from "./mask";
 import { BLOCKS_PER_REPEAT, Operand, vectorWork } from "./operand";
-import { checkReservedTail } from "./reserved-tail";
+import { checkReservedTail } from "./scratch";
 import type { Like } from "./signatures";
 import { vectorStateOf } from "./state";
 

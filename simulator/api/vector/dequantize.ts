@@ -30,7 +30,7 @@ import { isCountForm, type MaskOptions } from "./lanes";
 import type { Mask } from "./mask";
 import { BLOCKS_PER_REPEAT, Operand } from "./operand";
 import { runOf } from "./operation";
-import { checkReservedTail } from "./reserved-tail";
+import { checkReservedTail } from "./scratch";
 import type { ConvertingCall } from "./signatures";
 import { vectorStateOf, type Quantizer } from "./state";
 

@@ -4,13 +4,15 @@ import { Pipe } from "../../chips/pipes";
 import type { Access } from "../../machine/access";
 import type { Core } from "../../machine/core";
 import type { RoutineWork } from "../../machine/work";
-import { float, half, type DType } from "../../numeric/dtype";
+import { float, half, type DType, type uint8_t } from "../../numeric/dtype";
 import { HALF_VALUES } from "../../numeric/float16";
 import type { Heap } from "../../numeric/heap";
 import { beats, treeSum } from "../../numeric/repeat-values";
 import { extentsMeet } from "../../rules/calls/operand-overlap";
 import { checkedInteger } from "../../rules/calls/parameter-range";
 import { beginCall } from "../call";
+import { reduceByPattern, type PatternReduction, type ReducePattern } from "../library/pattern-reduce";
+import type { ReuseOptions } from "../library/routine";
 import type { LocalTensor } from "../memory/local-tensor";
 import { checkSameType, touchElements } from "../memory/operands";
 import { checkedType, type Tensor } from "../memory/tensor";
@@ -20,11 +22,33 @@ import { beginVectorCall, defineVectorCall, FLOATS, lanesPerRepeat } from "./for
 import { countLanes, maskLanes, type Lanes, type MaskOptions } from "./lanes";
 import type { Mask } from "./mask";
 import { BLOCKS_PER_REPEAT, Operand, touchLanes, vectorWork } from "./operand";
+import { touchScratch } from "./scratch";
 import { Reducer, ReduceType, REDUCIBLE } from "./reduction";
 import type { Like } from "./signatures";
 import { readAfterVector, resultRegistersOf, vectorStateOf } from "./state";
 
-export interface SumCall {
+/** The library's form, which reduces one axis of a matrix. */
+export interface PatternCall {
+  <T extends DType>(
+    pattern: ReducePattern,
+    dst: LocalTensor<T>,
+    src: Like<T>,
+    srcShape: readonly number[],
+    srcInnerPad: boolean,
+    options?: ReuseOptions,
+  ): void;
+  <T extends DType>(
+    pattern: ReducePattern,
+    dst: LocalTensor<T>,
+    src: Like<T>,
+    sharedTmpBuffer: LocalTensor<uint8_t>,
+    srcShape: readonly number[],
+    srcInnerPad: boolean,
+    options?: ReuseOptions,
+  ): void;
+}
+
+export interface SumCall extends PatternCall {
   <T extends DType>(
     dst: LocalTensor<T>,
     src: Like<T>,
@@ -42,7 +66,7 @@ export interface SumCall {
   ): void;
 }
 
-export interface ExtremeCall {
+export interface ExtremeCall extends PatternCall {
   <T extends DType>(
     dst: LocalTensor<T>,
     src: Like<T>,
@@ -129,7 +153,9 @@ function reduceAll(call: Call, type: ReduceType, dst: Tensor, src: Tensor, scrat
   const result = touchElements(core, dst, hasIndex ? 2 : 1, { alignment: dst.dtype.bytes });
   const reads = touchLanes(core, source, lanes);
   const resultElements = isSum ? 1 : 2;
-  const used = isSequential ? undefined : touchElements(core, scratch, Math.max(1, lanes.repeats) * resultElements);
+  const used = isSequential
+    ? undefined
+    : touchScratch(core, scratch, Math.max(1, lanes.repeats) * resultElements * dst.dtype.bytes);
   if (core.isStatic) return;
   const reducer = new Reducer(core, type, lanes, source);
   core.emit({
@@ -144,23 +170,26 @@ function reduceAll(call: Call, type: ReduceType, dst: Tensor, src: Tensor, scrat
     execute: (heap) => storeResult(core, heap, reducer, result, isSequential),
     flow: "all",
   });
-  // The scalar unit waits for the result, and stores it.
-  core.order(call.name, Pipe.V, Pipe.S);
+  // The scalar unit waits for the result, and stores it. The manual does not promise that wait, so a kernel that
+  // synchronises by hand may count on it only where the register is the one way to the result.
+  if (isSequential || core.launch.autoSync) core.order(call.name, Pipe.V, Pipe.S);
 }
 
-function reductionCall(name: string, type: ReduceType): SumCall & ExtremeCall {
+function reductionCall(name: PatternReduction, type: ReduceType): SumCall & ExtremeCall {
   const call = defineVectorCall(name, "reduceRepeat", REDUCIBLE);
-  return (dst: Tensor, src: Tensor, scratch: Tensor, ...rest: unknown[]) =>
-    reduceAll(call, type, dst, src, scratch, rest);
+  return (first: Tensor | ReducePattern, second: Tensor, third: Tensor, ...rest: unknown[]) =>
+    typeof first === "number"
+      ? reduceByPattern(name, first, second, third, rest)
+      : reduceAll(call, type, first, second, third, rest);
 }
 
-/** Sums the elements into dst[0]: pairwise within each repeat, and on A2 with a count, repeat after repeat. */
+/** Sums the elements into dst[0]: pairwise within each repeat, and on A2 with a count, repeat after repeat. With a pattern, it sums each row or column. */
 export const ReduceSum: SumCall = reductionCall("ReduceSum", ReduceType.SUM);
 
-/** Puts the largest element in dst[0]. With calIndex, the bytes of dst[1] hold its index as an integer. */
+/** Puts the largest element in dst[0]. With calIndex, the bytes of dst[1] hold its index as an integer. With a pattern, it searches each row or column. */
 export const ReduceMax: ExtremeCall = reductionCall("ReduceMax", ReduceType.MAX);
 
-/** Puts the smallest element in dst[0]. With calIndex, the bytes of dst[1] hold its index as an integer. */
+/** Puts the smallest element in dst[0]. With calIndex, the bytes of dst[1] hold its index as an integer. With a pattern, it searches each row or column. */
 export const ReduceMin: ExtremeCall = reductionCall("ReduceMin", ReduceType.MIN);
 
 export type SumRegisterCall = (dtype: DType) => number;

@@ -26,7 +26,7 @@ import {
 } from "./forms";
 import type { Lanes, MaskOptions } from "./lanes";
 import type { Mask } from "./mask";
-import { checkReservedTail } from "./reserved-tail";
+import { checkReservedTail } from "./scratch";
 import type { Like } from "./signatures";
 import { resultRegistersOf } from "./state";
 

@@ -29,6 +29,7 @@ import { anyValue, defineStruct, integer, UINT16_MAX, UINT32_MAX, UINT8_MAX } fr
 import { after910, beginVectorCall, defineVectorCall } from "./forms";
 import { emitMoves, type Move } from "./moves";
 import { checkInUb } from "./operand";
+import { touchScratch } from "./scratch";
 import type { Like } from "./signatures";
 
 /** What a Transpose with parameters does. */
@@ -154,7 +155,7 @@ function changeLayout(
     );
   }
   const tiles = toNhwc ? cSize + 2 : 2 * cSize + 1;
-  const used = touch(core, scratch, { bytes: tiles * (dst.dtype.bytes === 1 ? 2 * SIDE : SIDE) * BLOCK_BYTES });
+  const used = touchScratch(core, scratch, tiles * (dst.dtype.bytes === 1 ? 2 * SIDE : SIDE) * BLOCK_BYTES);
   transposeMatrices(core, dst, src, toNhwc ? [nSize, cSize, plane] : [nSize, plane, cSize], used);
 }
 

@@ -97,6 +97,12 @@ describe("findings on vector calls", () => {
       /^parameter-range: .* skips the last 36/,
       "Compare(bits, x, y, CMPMODE.LT, 128)",
     ],
+    [
+      "too little room for a search",
+      "ReduceMax(y, x, work[2040], 320)",
+      /^scratch-size: .* at least 40 B/,
+      "ReduceMax(y, x, work[2040], 256)",
+    ],
     ["a wrong validBit", merge("y", 2), /^parameter-range: validBit is 2/, merge("y", 3)],
     [
       "a stride that leaves the buffer",
@@ -107,7 +113,7 @@ describe("findings on vector calls", () => {
     [
       "an offset that leaves the memory",
       "Gather(y, x, offsets, 196600, 8)",
-      /^local-bounds: An offset comes to 196608 B/,
+      /^local-bounds: An offset comes to 196,608 B/,
       "Gather(y, x, offsets, 0, 512)",
     ],
     [

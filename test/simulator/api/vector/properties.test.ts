@@ -16,7 +16,8 @@ import {
 import { BFLOAT16, clampedWhole, HALF } from "../../numeric/exact";
 import { assertGives, literal, range, tensor } from "./support";
 
-const LENGTH = 1536;
+/** Room for four repeats at the longest strides. */
+const BYTES = 2304;
 const SPECIALS = [0, -0, Infinity, -Infinity, NaN, 65504, -65504, 2 ** -24, 3 * 2 ** -16];
 
 function fit(dtype: DType, value: number) {
@@ -29,7 +30,7 @@ function fit(dtype: DType, value: number) {
 
 function data(dtype: DType, seed: number, specials = SPECIALS) {
   let state = seed;
-  return range(LENGTH, () => {
+  return range(BYTES / dtype.bytes, () => {
     state = (Math.imul(state, 1664525) + 1013904223) | 0;
     if (dtype.kind !== "float") return fit(dtype, state >> (32 - 8 * dtype.bytes));
     return fit(

@@ -12,6 +12,7 @@ const ACCEPTED = [
   "MulAddDst(f, h, h, 64)",
   "Select(f, bits, f, 0, SELMODE.VSEL_TENSOR_SCALAR_MODE, 64)",
   "ReduceMax(f, f, f, 64, true)",
+  "ReduceSum(Pattern.Reduce.AR, f, f, bits, [2, 8], true)",
   "SetVectorMask(half, MaskMode.COUNTER, 5)",
   "MrgSort(f, { src1: f, src2: f }, { elementLengths: [1, 1], validBit: 3 })",
   "Gather(f, f, offsets, 0, GatherMask(f, f, offsets, false, 0, {}).rsvdCnt)",

@@ -1,8 +1,12 @@
 import { Memory } from "../../chips/memories";
+import type { Access } from "../../machine/access";
 import type { Core } from "../../machine/core";
 import { bufferCapacity } from "../../rules/calls/buffer-capacity";
+import { checkGivenScratch } from "../../rules/library/scratch-size";
 import { t } from "../../text";
 import { arenaOf } from "../memory/arena";
+import { touch } from "../memory/operands";
+import type { Tensor } from "../memory/tensor";
 
 const TAIL_BYTES = 8192;
 
@@ -20,4 +24,12 @@ export function checkReservedTail(core: Core): void {
     ),
     { cause: "reserved tail" },
   );
+}
+
+/** The part of a sharedTmpBuffer that a call uses. */
+export function touchScratch(core: Core, tensor: Tensor, needed: number): Access {
+  const { bytes, site } = tensor.boundRegion;
+  const available = Math.max(0, bytes - tensor.offset);
+  checkGivenScratch(core, available, needed, site);
+  return touch(core, tensor, { bytes: Math.min(available, needed) });
 }
