@@ -9,7 +9,7 @@ import { kernelError } from "../simulator/rules/launch/kernel-error";
 import { t } from "../simulator/text";
 import { BUILT_IN } from "./preprocess/predefined";
 import { spanOf, startOfFile } from "./preprocess/tokens";
-import { launchSites } from "./program/launch-sites";
+import { launchedNames } from "./program/launch-sites";
 import { preprocess, type CppProgram } from "./program/load";
 import type { KernelBody } from "./translate/kernels";
 
@@ -54,7 +54,7 @@ export function hostFaults(program: CppProgram, kernels: KernelBody[], sources: 
 function misplacedTiling({ state, described }: KernelBody): SourceFault[] {
   const [tiling, last] = described.slice(-2);
   const read = tiling?.name && state.tilingSources.get(tiling.name);
-  const isLaunchedHere = launchSites(state.program.tokens).some(({ name }) => name.text === state.entry.name);
+  const isLaunchedHere = launchedNames(state.program.tokens).some((name) => name.text === state.entry.name);
   if (!read || isLaunchedHere || !/workspace/i.test(last?.name?.text ?? "")) return [];
   const message = t(
     "Tiling data is read from {0}, but the framework passes the workspace there and the tiling last. Declare {1} before {0}.",
@@ -68,21 +68,21 @@ const DEVICE_MACRO = /^__(CCE_AICORE|NPU_ARCH|NPU_DEVICE|DAV_\w+)__$/;
 
 /** A launch is host code, so one that only the device's pass sees never happens. */
 function vanishingLaunches({ tokens, build, preprocessed }: CppProgram, sources: Sources): SourceFault[] {
-  const sites = launchSites(tokens);
+  const sites = launchedNames(tokens);
   const macros = [...preprocessed.tested].filter((name) => DEVICE_MACRO.test(name));
   if (sites.length === 0 || macros.length === 0) return [];
   let launchedByHost: Set<string>;
   try {
     launchedByHost = new Set(
-      launchSites(preprocess({ ...build, core: "host" }, sources).output).map(({ name }) => name.text),
+      launchedNames(preprocess({ ...build, core: "host" }, sources).output).map((name) => name.text),
     );
   } catch (thrown) {
     if (thrown instanceof SourceFault) return [];
     throw thrown;
   }
   return sites
-    .filter(({ name }) => !launchedByHost.has(name.text))
-    .map(({ name }) => {
+    .filter((name) => !launchedByHost.has(name.text))
+    .map((name) => {
       const message = t(
         "This launch of {0} is guarded by a test of {1}, which the host's pass does not define. It is compiled out, so the output is never written. Also accept the case where the macro is undefined.",
         name.text,

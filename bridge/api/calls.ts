@@ -10,6 +10,7 @@ import { dtypeCode } from "../translate/declared";
 import { argumentList, ASSIGNMENT, PRIMARY, primary, within, type Expr } from "../translate/expr";
 import type { Functions } from "../translate/names";
 import { listed } from "../translate/output";
+import { assign } from "../translate/places";
 import { dereference, elementRead, memoryElement } from "../translate/pointers";
 import { templateArgument } from "../translate/templates";
 import {
@@ -22,6 +23,7 @@ import {
   isTensor,
   UINT32,
   UINT64,
+  VOID,
   builtInType,
   type ApiType,
   type CType,
@@ -29,7 +31,7 @@ import {
 } from "../translate/types";
 import { typeOfShape } from "./names";
 import { elementShape, fieldShapes, lineage, overloadsOf, tableEntry, type Overload, type Shape } from "./signatures";
-import { constructParams, fitsInterface, isSameParams } from "./structs";
+import { constructData, constructParams, fitsInterface, isSameParams } from "./structs";
 
 /** The C++ types of results that are just numbers in TypeScript, where they are not int32_t. */
 const NUMBER_RESULTS: [RegExp, CType, "core index"?][] = [
@@ -40,6 +42,9 @@ const NUMBER_RESULTS: [RegExp, CType, "core index"?][] = [
   [/^ToFloat$/, FLOAT],
   [/^ToBfloat16$/, builtInType("bfloat16_t")!],
 ];
+
+/** These make the tensor that they are given stand for other memory. */
+const REBINDS_TENSOR = ["Concat", "PopStackBuffer"];
 
 /** A class with fields and no methods, such as TCubeTiling. */
 export function isDataClass(name: string): boolean {
@@ -108,9 +113,10 @@ function fitShape(cx: Context, argument: Expr, shape: Shape, at: Node, isLoose: 
     case "function":
       return when(type.kind === "api" && type.name === "function");
     case "array":
-      return type.kind === "pointer" && argument.pointee?.type.kind === "array"
+      if (type.kind !== "pointer" || !isArithmetic(type.to)) return when(type.kind === "array");
+      return argument.pointee?.type.kind === "array"
         ? argument.pointee
-        : when(type.kind === "array");
+        : primary(`${within(argument, PRIMARY)}.toArray()`, { kind: "array", of: type.to });
     case "class":
       if (shape.name === "GlobalPointer" && type.kind === "null" && isLoose)
         return primary(`${use(cx, "nullAddress")}()`, type);
@@ -299,8 +305,39 @@ function resultOf(
 
 export function callApiFunction(cx: Context, name: string, explicit: Node[], args: Expr[], at: Node): Expr {
   const template = explicit.map((node) => templateArgument(cx, node, [], true));
-  if (name === "PopStackBuffer") cx.pass.facts.learn("changes tensors");
-  return resultOf(cx, name, use(cx, name), resolve(cx, name, undefined, template, args, at), undefined, template, at);
+  if (REBINDS_TENSOR.includes(name)) cx.pass.facts.learn("changes tensors");
+  const outputs = outputReferences(name, args.length);
+  const inputs = args.slice(0, args.length - outputs.length);
+  const result = resultOf(
+    cx,
+    name,
+    use(cx, name),
+    resolve(cx, name, undefined, template, inputs, at),
+    undefined,
+    template,
+    at,
+  );
+  if (outputs.length === 0)
+    return name.endsWith("Ptr") && result.type.kind === "api"
+      ? { ...result, type: { kind: "pointer", to: result.type } }
+      : result;
+  const targets = args.slice(inputs.length);
+  if (outputs.length === 1) return assign(cx, targets[0], primary(`${result.code}.${outputs[0]}`, targets[0].type), at);
+  const pattern = outputs.map((field, index) =>
+    assign(cx, targets[index], primary(field, targets[index].type), at).code.replace(/^(.*) = (\w+)$/s, "$2: $1"),
+  );
+  return primary(`({ ${pattern.join(", ")} } = ${result.code})`, VOID, { hasEffect: true });
+}
+
+/** C++'s output references come last, and are the fields of the result in TypeScript. */
+function outputReferences(name: string, given: number): string[] {
+  const fitting = overloadsOf(name)?.find(
+    ({ parameters, result }) =>
+      result.kind === "struct" &&
+      result.name.startsWith("{") &&
+      given === parameters.filter(({ isOptional }) => !isOptional).length + fieldShapes(result.name).size,
+  );
+  return fitting ? [...fieldShapes(fitting.result.name).keys()] : [];
 }
 
 /** `g_coreType` and ASCEND_IS_AIV are values in C++, and functions in TypeScript. */
@@ -342,6 +379,7 @@ export function callApiMethod(
 
 export function constructApiObject(cx: Context, type: ApiType, args: Expr[], at: Node): Expr {
   if (!overloadsOf(type.name)) refuse(cx, at, t("{0} cannot be translated as a value.", type.name));
+  if (isDataClass(type.name) && args.length > 0) return constructData(cx, type, args, at);
   const found = resolve(cx, type.name, undefined, type.args, args, at);
   const isClass =
     found.overload.result.kind === "class" && found.overload.result.name === type.name && !/Type$/.test(type.name);

@@ -73,7 +73,7 @@ export function readSignatures(): SignatureFile {
     for (const member of members) {
       const type = checker.getTypeOfSymbol(member);
       if (member.flags & SymbolFlags.Method)
-        file.calls[`${owner}.${member.name}`] = type.getCallSignatures().map(signature);
+        file.calls[`${owner}.${member.name}`] = type.getCallSignatures().flatMap(overloads);
       else fields[member.name] = shape(type);
     }
   }
@@ -88,7 +88,18 @@ export function readSignatures(): SignatureFile {
     describeClass(base.symbol);
   }
 
-  function signature(given: ts.Signature): string {
+  /** A rest parameter that is a union of tuples stands for several overloads. */
+  function tails(type: ts.Type): string[][] {
+    return (type.isUnion() ? type.types : [type]).map((tuple) => {
+      const { elementFlags, labeledElementDeclarations } = (tuple as ts.TupleTypeReference).target;
+      return checker.getTypeArguments(tuple as ts.TypeReference).map((part, index) => {
+        const mark = elementFlags[index] & ts.ElementFlags.Optional ? "?" : "";
+        return `${labeledElementDeclarations?.[index]?.name.getText() ?? "argument"}${mark} ${shape(part)}`;
+      });
+    });
+  }
+
+  function overloads(given: ts.Signature): string[] {
     const parameters = given.parameters.map((parameter) => {
       const declaration = parameter.valueDeclaration as ts.ParameterDeclaration | undefined;
       const mark = declaration?.dotDotDotToken
@@ -98,7 +109,10 @@ export function readSignatures(): SignatureFile {
           : "";
       return `${parameter.name}${mark} ${shape(checker.getTypeOfSymbol(parameter))}`;
     });
-    return `${parameters.join("; ")} -> ${shape(given.getReturnType())}`;
+    const rest = parameters.at(-1)?.includes("... ") ? checker.getTypeOfSymbol(given.parameters.at(-1)!) : undefined;
+    const isTuples = rest && (rest.isUnion() ? rest.types : [rest]).every((type) => checker.isTupleType(type));
+    const lists = isTuples ? tails(rest).map((tail) => [...parameters.slice(0, -1), ...tail]) : [parameters];
+    return lists.map((list) => `${list.join("; ")} -> ${shape(given.getReturnType())}`);
   }
 
   const exported = checker.getExportsOfModule(checker.getSymbolAtLocation(program.getSourceFile(ENTRY)!)!);
@@ -110,7 +124,7 @@ export function readSignatures(): SignatureFile {
     if (!(symbol.flags & SymbolFlags.Value) || symbol.flags & SymbolFlags.Enum) continue;
     const type = checker.getTypeOfSymbol(symbol);
     const signatures = [...type.getCallSignatures(), ...type.getConstructSignatures()];
-    if (signatures.length > 0) file.calls[alias.name] = signatures.map(signature);
+    if (signatures.length > 0) file.calls[alias.name] = signatures.flatMap(overloads);
     else file.values[alias.name] = shape(type);
   }
   return file;

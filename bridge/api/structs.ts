@@ -4,11 +4,11 @@ import { definedStructs, type Field } from "../../simulator/api/structs";
 import { int32_t, uint32_t } from "../../simulator/numeric/dtype";
 import { t } from "../../simulator/text";
 import type { Node } from "../syntax/node";
-import { refuse, type Context } from "../translate/context";
+import { refuse, use, type Context } from "../translate/context";
 import { convert } from "../translate/conversions";
 import { anyEffect, ASSIGNMENT, PRIMARY, primary, quote, within, type Expr } from "../translate/expr";
 import { initialize } from "../translate/construction";
-import { describe, INT32, INT64, integerType, UINT32, type CType } from "../translate/types";
+import { describe, INT32, INT64, integerType, UINT32, type ApiType, type CType } from "../translate/types";
 import { fitArgument, isDataClass } from "./calls";
 import { typeOfShape } from "./names";
 import { exportedValue, fieldShapes, typeShape, type Shape } from "./signatures";
@@ -56,6 +56,7 @@ export function constructParams(
   at: Node,
   isKept: boolean,
 ): Expr {
+  if (type.name === "ShapeInfo") return constructShape(cx, type, args, at);
   const fields =
     tableFields(type.name) ??
     refuse(cx, at, t("The order and defaults of the fields of {0} are not known.", type.name));
@@ -83,6 +84,37 @@ export function constructParams(
   return primary(properties.length > 0 ? `{ ${properties.join(", ")} }` : "{}", type, {
     parts,
     hasEffect: anyEffect(args),
+  });
+}
+
+/** Its constructors, by their number of arguments. */
+const SHAPE_CONSTRUCTORS = new Map(
+  [
+    [],
+    ["shapeDim", "shape"],
+    ["shapeDim", "shape", "dataFormat"],
+    ["shapeDim", "shape", "originalShapeDim", "originalShape", "dataFormat"],
+  ].map((names) => [names.length, names]),
+);
+
+function constructShape(cx: Context, type: CType, args: Expr[], at: Node): Expr {
+  const names =
+    SHAPE_CONSTRUCTORS.get(args.length) ??
+    refuse(cx, at, t("These initialisers do not match the fields of {0}.", "ShapeInfo"));
+  return primary(args.length === 0 ? "{ shape: [] }" : objectOf(cx, "ShapeInfo", names, args, at), type);
+}
+
+function objectOf(cx: Context, owner: string, names: string[], args: Expr[], at: Node): string {
+  const shapes = fieldShapes(owner);
+  return `{ ${args.map((value, index) => `${names[index]}: ${within(fieldValue(cx, owner, names[index], shapes.get(names[index])!, value, at), ASSIGNMENT)}`).join(", ")} }`;
+}
+
+/** `SoftMaxTiling{…}`: its fields, in order. */
+export function constructData(cx: Context, type: ApiType, args: Expr[], at: Node): Expr {
+  const names = [...fieldShapes(type.name).keys()];
+  if (args.length > names.length) refuse(cx, at, t("These initialisers do not match the fields of {0}.", type.name));
+  return primary(`Object.assign(new ${use(cx, type.name)}(), ${objectOf(cx, type.name, names, args, at)})`, type, {
+    hasEffect: true,
   });
 }
 

@@ -58,6 +58,8 @@ using event_t = int32_t;
 using TEventID = int8_t;
 using float32_t = float;
 using float16_t = half;
+using __bf16 = bfloat16_t;
+constexpr uint64_t FULL_MASK = 0xffffffffffffffff;
 constexpr uint16_t ONE_BLK_SIZE = 32, ONE_REPEAT_BYTE_SIZE = 256, ONE_BLK_FLOAT_NUM = 8, ONE_BLK_HALF_NUM = 16;
 constexpr int32_t DEFAULT_BLK_NUM = 8, DEFAULT_BLK_STRIDE = 1, BLOCK_CUBE = 16, DEFAULT_C0_SIZE = 32, ONE_BYTE_BIT_SIZE = 8;
 constexpr uint8_t DEFAULT_REPEAT_STRIDE = 8, HALF_DEFAULT_REPEAT_STRIDE = 4, ONE_FOURTH_DEFAULT_REPEAT_STRIDE = 2;
@@ -76,6 +78,13 @@ constexpr int64_t abs(int64_t x) { return x < 0 ? -x : x; }
 constexpr uint32_t Ceil(uint32_t a, uint32_t b) { return (a + b - 1) / b; }
 constexpr uint32_t DivCeil(uint32_t a, uint32_t b) { return (a + b - 1) / b; }
 constexpr uint32_t AlignUp(uint32_t a, uint32_t b) { return DivCeil(a, b) * b; }
+constexpr uint32_t ConstCeil(uint32_t a, uint32_t b) { return DivCeil(a, b); }
+struct AscendCUtils {
+  template <class T, bool isSetMask = true> static void SetMask(int32_t len) { if constexpr (isSetMask) SetVectorMask<T>(len); }
+  template <class T, bool isSetMask = true> static void SetMask(uint64_t high, uint64_t low) {
+    if constexpr (isSetMask) SetVectorMask<T>(high, low);
+  }
+};
 constexpr int32_t CeilDivision(int32_t a, int32_t b) { return b == 0 ? 0 : (a + b - 1) / b; }
 `;
 

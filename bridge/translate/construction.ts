@@ -87,6 +87,7 @@ export function construct(cx: Context, type: CType, given: Expr[], at: Node): Ex
     case "params":
       return constructParams(cx, type, args, names, at, true);
     case "api":
+      if (names.some(Boolean)) refuse(cx, at, t("These initialisers do not match the fields of {0}.", type.name));
       return constructApiObject(cx, type, args, at);
     case "open":
       return primary("{}", type);

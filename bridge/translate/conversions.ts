@@ -19,6 +19,7 @@ import {
   type Expr,
   type Range,
 } from "./expr";
+import { lookIn } from "./names";
 import { convertPointer, isNonNull, isPointer } from "./pointers";
 import {
   BOOL,
@@ -69,6 +70,11 @@ export function toBoolean(cx: Context, from: Expr, at: Node): Expr {
   if (type.kind === "bool" || type.kind === "unknown") return { ...from, type: BOOL };
   if (type.kind === "string" || type.kind === "null") return literal(BigInt(type.kind === "string"), BOOL);
   if (isPointer(type)) return isNonNull(cx, from);
+  const trait =
+    type.kind === "class" &&
+    type.instance.entry.scope === cx.kernel.program.prelude &&
+    lookIn(cx, type.instance.scope, { name: "value", node: at });
+  if (trait && trait.kind === "value") return toBoolean(cx, trait.expr, at);
   if (!isArithmetic(type)) return cannotConvert(cx, from, BOOL, at);
   if (value !== undefined && !hasEffect) return literal(BigInt(Number(value) !== 0), BOOL);
   return { code: `${within(from, 10)} !== 0`, binding: 9, type: BOOL, hasEffect };

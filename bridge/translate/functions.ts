@@ -1,5 +1,6 @@
 // One TypeScript function or method for each instance of a C++ one that is called.
 import { t } from "../../simulator/text";
+import { overloadsOf } from "../api/signatures";
 import type { Node } from "../syntax/node";
 import { unreadable } from "../syntax/parser";
 import { className, memberInitialisers, soleConstructor } from "./class-code";
@@ -49,6 +50,15 @@ export function instantiate(outer: Context, declared: Candidate, at: Node): Func
   const { owner, args, entry } = declared;
   const isMethod = !!owner && !entry.node.says("static");
   if (isMethod) className(outer, owner);
+  // The prelude gives such a function its C++ types and lets it make constants, and "ascendc" has it to call.
+  if (entry.scope === outer.kernel.program.prelude && overloadsOf(entry.name)) {
+    return {
+      name: use(outer, entry.name),
+      parameters: declared.parameters,
+      frame: { writes: new Set(), result: declaredResult(outer, declared) },
+      isMethod,
+    };
+  }
   const known = outer.pass.memo<FunctionInstance>(entry);
   const key = args.map(describeArgument).join(", ");
   if (known.has(key)) return known.get(key)!;

@@ -3,10 +3,8 @@ import { DType } from "../../simulator/numeric/dtype";
 import { t } from "../../simulator/text";
 import { tokenize } from "../preprocess/lexer";
 import { BUILT_IN } from "../preprocess/predefined";
-import { collect } from "../program/collect";
-import { launchSites } from "../program/launch-sites";
 import type { CppProgram } from "../program/load";
-import { Scope, type FunctionEntry } from "../program/scope";
+import type { FunctionEntry } from "../program/scope";
 import type { Node } from "../syntax/node";
 import {
   BoundScope,
@@ -23,12 +21,14 @@ import { convert } from "./conversions";
 import { annotation, plain } from "./declared";
 import { primary } from "./expr";
 import { bindParameters, bodyOf } from "./functions";
+import { hostInstances } from "./host-instances";
 import { definitionOf, parametersOf, type Parameter } from "./overloads";
 import { blockLines, guarded } from "./statements";
 import { bindTemplate, isTypeParameter, parameterName, templateArgument } from "./templates";
 import { readInto, tilingTypeOf } from "./tiling";
 import {
   describe,
+  describeArgument,
   DOUBLE,
   INT64,
   isObject,
@@ -38,7 +38,6 @@ import {
   type CType,
   type TemplateArgument,
 } from "./types";
-import { Untranslatable } from "../faults";
 
 export interface KernelBody {
   state: KernelState;
@@ -156,8 +155,19 @@ function kernelTemplateArguments(cx: Context, parameters: Node[], at: Node): Tem
       return templateArgument(cx, node);
     });
   }
-  const launched = argumentsOfLaunch(cx);
-  if (launched) return launched;
+  const uses = hostInstances(cx, cx.kernel.entry);
+  const possible = uses.filter(({ isDead }) => !isDead);
+  if (possible.length === 1) return possible[0].args;
+  if (uses.length > 0 && purpose === "import") {
+    const chosen = uses[0].args.map(describeArgument).join(", ");
+    if (uses.length > 1)
+      cx.pass.note(
+        at.text,
+        t("{0} is translated for the template arguments {1}. Choose others with --template-arg.", at.text, chosen),
+        at,
+      );
+    return uses[0].args;
+  }
   if (purpose === "static") return parameters.map(() => ({ type: UNKNOWN_TYPE }));
   const missing = parameters.filter(({ type }) => !type.startsWith("optional"));
   if (missing.length === 0) return [];
@@ -173,26 +183,6 @@ function kernelTemplateArguments(cx: Context, parameters: Node[], at: Node): Tem
       names,
     ),
   );
-}
-
-function argumentsOfLaunch(cx: Context): TemplateArgument[] | undefined {
-  const { program, entry } = cx.kernel;
-  const sites = launchSites(program.tokens).filter(({ name }) => name.text === entry.name);
-  const spellings = new Set(sites.map(({ templateTokens }) => templateTokens.map(({ text }) => text).join(" ")));
-  if (spellings.size !== 1 || spellings.has("")) return undefined;
-  const [site] = sites;
-  const host = program.functions.find(({ node }) => node.first < site.index && site.index < node.last);
-  const scope = new Scope(host?.scope ?? program.globals);
-  try {
-    collect(program.syntax.file(site.constantsBefore(host?.node.get("body")?.first ?? site.index)), scope);
-    if (host?.template) return undefined;
-    return program.syntax
-      .templateArguments(site.templateTokens)
-      .map((node) => templateArgument(inScope(cx, scope), node));
-  } catch (thrown) {
-    if (thrown instanceof Untranslatable) return undefined;
-    throw thrown;
-  }
 }
 
 export type KernelKind = "vector" | "cube" | "mix" | "mix 1:1";

@@ -4,6 +4,7 @@ import { SourceFault } from "../../simulator/loader/compiled-module";
 import { kernelError } from "../../simulator/rules/launch/kernel-error";
 import { t } from "../../simulator/text";
 import { apiMeaning, apiTypeMember } from "../api/names";
+import { apiField } from "../api/structs";
 import { TOOLKIT_NAMESPACES } from "../program/prelude";
 import {
   runsOnDevice,
@@ -199,6 +200,8 @@ function memberOf(cx: Context, outer: Meaning, segment: Segment): Meaning {
   if (outer.kind === "stopped") throw new QuietStop();
   const type = outer.kind === "type" ? outer.declared.type : undefined;
   if (outer.kind === "unknown" || type?.kind === "unknown") return { kind: "unknown" };
+  const nested = outer.kind === "value" && apiField(cx, outer.expr, segment.name, segment.node);
+  if (nested) return { kind: "value", expr: nested };
   if (!type) return undeclared(cx, segment);
   if (type.kind === "class") return lookIn(cx, type.instance.scope, segment) ?? missingMember(cx, type, segment);
   const own = type.kind === "enum" && type.instance && enumerator(cx, type.instance.entry, segment.name);
@@ -236,21 +239,26 @@ export function undeclared(cx: Context, { name, node }: Pick<Segment, "name" | "
       node,
       t("{0} is not defined. If the build defines it, give it in the launch's defines, or with --define.", name),
     );
-  const meant = similarName(cx, name);
+  const meant =
+    node.source[node.last + 1]?.text === "(" ? undefined : similarName(cx, name, node.type === "type_identifier");
   if (meant)
     throw new SourceFault(t("{0} is not declared. Did you mean {1}?", name, meant), pass.placeOf(node), kernelError);
   return refuse(cx, node, t("{0} is declared neither in your files nor in the supported part of Ascend C.", name));
 }
 
 /** The toolkit's headers have many names that we lack, so a name is called wrong only if one of the user's is very near. */
-function similarName({ scope }: Context, name: string): string | undefined {
+function similarName({ scope }: Context, name: string, isType: boolean): string | undefined {
   const visible: string[] = [];
   for (let each: Scope | undefined = scope; each; each = each.parent) {
-    visible.push(...each.entries.keys(), ...(each instanceof BoundScope ? each.bound.keys() : []));
+    for (const [other, [{ kind }]] of each.entries) if (kind === (isType ? "class" : "field")) visible.push(other);
+    if (each instanceof BoundScope && !isType) visible.push(...each.bound.keys());
   }
   const allowed = name.length < 4 ? -1 : name.length < 9 ? 1 : 2;
   return visible.find(
-    (other) => other !== name && editDistance(name.toLowerCase(), other.toLowerCase(), allowed) <= allowed,
+    (other) =>
+      other !== name &&
+      other[0] === name[0] &&
+      editDistance(name.toLowerCase(), other.toLowerCase(), allowed) <= allowed,
   );
 }
 

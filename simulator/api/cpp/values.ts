@@ -40,6 +40,11 @@ export class Pointer<Value> implements Ref<Value> {
     return untranslated(t("A pointer that steps from one variable to the next cannot be followed."));
   }
 
+  /** The elements from here on, for a call that takes an array. */
+  toArray(): Value[] {
+    return Array.isArray(this.target) ? this.target.slice(this.key as number) : [this.value];
+  }
+
   private checkedKey(): string | number {
     return Array.isArray(this.target) ? inBounds(this.target, this.key as number) : this.key;
   }
