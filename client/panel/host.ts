@@ -126,6 +126,16 @@ class PanelHost {
     await this.show(id, { preserveFocus: false });
   }
 
+  runAgain(): void {
+    const { view } = this.content;
+    if (!view) return;
+    // A saved profile can name any file, and only the workspace's code has the user's trust.
+    if (view.freshness === "saved" && !vscode.workspace.getWorkspaceFolder(vscode.Uri.file(view.file))) {
+      throw new Error(vscode.l10n.t("{0} is not in this workspace. Open the kernel and run it from there.", view.file));
+    }
+    this.runRequests.fire({ kind: view.kind, file: view.file, name: view.name });
+  }
+
   post(message: HostMessage): void {
     void this.panel?.webview.postMessage(message);
   }
@@ -163,10 +173,7 @@ class PanelHost {
         return revealSource(message.location, message.text, this.panel?.viewColumn);
       case "show":
         return this.show(message.id);
-      case "runAgain": {
-        const { view } = this.content;
-        return void (view && this.runRequests.fire({ kind: view.kind, file: view.file, name: view.name }));
-      }
+      case "runAgain":
       case "pin":
       case "unpin":
       case "save":

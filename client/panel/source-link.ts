@@ -10,10 +10,7 @@ export async function revealSource(
   text: string | undefined,
   panelColumn: vscode.ViewColumn | undefined,
 ): Promise<void> {
-  const uri = vscode.Uri.file(location.file);
-  // A saved profile may name any path, and on Windows merely opening one like \\host\share contacts that host.
-  const isReachable = uri.authority === "" || vscode.workspace.getWorkspaceFolder(uri) !== undefined;
-  const document = isReachable && (await vscode.workspace.openTextDocument(uri).then(undefined, () => undefined));
+  const document = await vscode.workspace.openTextDocument(location.file).then(undefined, () => undefined);
   if (!document) {
     vscode.window.setStatusBarMessage(vscode.l10n.t("{0} is not on this computer.", location.file), 5000);
     return;

@@ -1,5 +1,5 @@
 import type { JSX } from "preact";
-import { useErrorBoundary, useLayoutEffect, useState } from "preact/hooks";
+import { useErrorBoundary, useLayoutEffect, useRef, useState } from "preact/hooks";
 import type { ResultHeader, ResultView } from "../../../server/protocol/panel";
 import { baseName } from "../../../simulator/profile/recording";
 import { t } from "../../../simulator/text";
@@ -31,8 +31,14 @@ export function App(): JSX.Element {
 
 function Result({ view, cursor }: { view: ResultView; cursor?: SourceLine }): JSX.Element {
   const [error] = useErrorBoundary();
+  // A result opens with nothing highlighted, wherever the cursor was left.
+  const earlierCursor = useRef(cursor).current;
   if (error) return <Failure error={error} />;
-  return view.kind === "run" ? <RunPage run={view} cursor={cursor} /> : <SweepPage sweep={view.sweep} />;
+  return view.kind === "run" ? (
+    <RunPage run={view} cursor={cursor === earlierCursor ? undefined : cursor} />
+  ) : (
+    <SweepPage sweep={view.sweep} />
+  );
 }
 
 function Failure({ error }: { error: Error }): JSX.Element {

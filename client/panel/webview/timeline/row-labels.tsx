@@ -49,12 +49,10 @@ export function RowLabels({ model }: { model: TimelineModel }): JSX.Element {
     const isExpanded = row.lanes.length === 0;
     const { start, end } = outline.cores[core];
     return (
-      // The arrow keys reach every core, so only the slowest needs a place in the tab order.
       <button
         key={core}
-        class="core-label"
+        class={row.top > 0 ? "core-label ruled" : "core-label"}
         style={style}
-        tabIndex={row === rows[0] ? 0 : -1}
         aria-expanded={isExpanded}
         onClick={() => model.toggleCore(core)}
       >

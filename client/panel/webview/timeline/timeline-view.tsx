@@ -102,7 +102,6 @@ export function TimelineView({ run, outline, cursorSites }: TimelineProps): JSX.
       >
         <div style={{ height: `${Math.max(height, heightOf(model.rows))}px` }}>
           <div class="rows-in-view" style={{ height: `${height}px` }}>
-            <RowLabels model={model} />
             <div
               class="track"
               ref={track}
@@ -126,6 +125,7 @@ export function TimelineView({ run, outline, cursorSites }: TimelineProps): JSX.
                 </div>
               )}
             </div>
+            <RowLabels model={model} />
           </div>
         </div>
       </div>
