@@ -12,7 +12,7 @@ import { defineVectorCall, type UnaryRepeatParams } from "./forms";
 import { isCountForm, type MaskOptions } from "./lanes";
 import type { Mask } from "./mask";
 import { applyBinary, applyUnary, unaryCall, type Arithmetic } from "./operation";
-import type { BinaryCall, Like, UnaryCall } from "./signatures";
+import type { BinaryCall, Like, ScalarCall, UnaryCall } from "./signatures";
 
 const SHORTS = onEveryArch([int16_t, uint16_t]);
 const INTEGERS = [int16_t, uint16_t, int32_t, uint32_t];
@@ -71,24 +71,7 @@ function shift(
 }
 
 /** Shifts each element left by scalarValue bits; what passes the top is lost, but signed types keep their sign bit. */
-export function ShiftLeft<T extends DType>(
-  dst: LocalTensor<T>,
-  src: Like<T>,
-  scalarValue: number,
-  count: number,
-  options?: MaskOptions,
-): void;
-/** Shifts each element left by scalarValue bits; what passes the top is lost, but signed types keep their sign bit. */
-export function ShiftLeft<T extends DType>(
-  dst: LocalTensor<T>,
-  src: Like<T>,
-  scalarValue: number,
-  mask: Mask,
-  repeatTime: number,
-  repeatParams: UnaryRepeatParams,
-  options?: MaskOptions,
-): void;
-export function ShiftLeft(dst: Tensor, src: Tensor, scalarValue: number, ...rest: unknown[]): void {
+export const ShiftLeft: ScalarCall = (dst: Tensor, src: Tensor, scalarValue: number, ...rest: unknown[]) => {
   const { kind, bytes } = checkedTensor(currentCore(), src).dtype;
   const sign = kind === "signed" ? -(2 ** (8 * bytes - 1)) : 0;
   shift(
@@ -100,7 +83,7 @@ export function ShiftLeft(dst: Tensor, src: Tensor, scalarValue: number, ...rest
     scalarValue,
     rest,
   );
-}
+};
 
 /** Shifts each element right by scalarValue bits. Signed types keep their sign. */
 export function ShiftRight<T extends DType>(

@@ -1,11 +1,13 @@
 // Copies within UB on the vector pipe.
 import { BLOCK_BYTES } from "../../arithmetic";
+import { Memory } from "../../chips/memories";
 import { Pipe } from "../../chips/pipes";
 import type { Access } from "../../machine/access";
 import type { Core } from "../../machine/core";
 import { bfloat16_t, type DType } from "../../numeric/dtype";
 import { copyRun } from "../../numeric/vector-runs";
 import { checkDisjoint } from "../../rules/calls/operand-overlap";
+import { checkedInteger } from "../../rules/calls/parameter-range";
 import type { LocalTensor } from "../memory/local-tensor";
 import { checkSameType, touch, touchElements } from "../memory/operands";
 import type { Tensor } from "../memory/tensor";
@@ -74,7 +76,14 @@ export function Copy<T extends DType>(
   const params = COPY_REPEAT_PARAMS.read(core, repeatParams);
   let lanes = maskLanes(core, lanesPerRepeat(dst), mask, repeatTime, options);
   if (vectorStateOf(core).isCounterMode && !lanes.isEmpty && !lanes.isUnknown) {
-    lanes = Lanes.whole(lanes.repeats * lanes.perRepeat + lanes.tail, checkedRepeats(core, repeatTime));
+    const count = checkedInteger(
+      core,
+      "mask",
+      lanes.repeats * lanes.perRepeat + lanes.tail,
+      0,
+      core.chip.capacity[Memory.UB],
+    );
+    lanes = Lanes.whole(count, checkedRepeats(core, repeatTime));
   }
   const iteration = {
     lanes,

@@ -1,4 +1,5 @@
 import { BLOCK_BYTES } from "../../arithmetic";
+import { Memory } from "../../chips/memories";
 import type { Access } from "../../machine/access";
 import type { Core } from "../../machine/core";
 import { uint16_t, uint32_t, type DType } from "../../numeric/dtype";
@@ -9,7 +10,7 @@ import { t } from "../../text";
 import type { LocalTensor } from "../memory/local-tensor";
 import { checkSameType, touch, touchElements } from "../memory/operands";
 import { Tensor } from "../memory/tensor";
-import { defineStruct, integer, UINT16_MAX, UINT32_MAX, UINT8_MAX } from "../structs";
+import { defineStruct, integer, UINT16_MAX, UINT8_MAX } from "../structs";
 import { WORDS_ON_310P } from "./copy";
 import { WORDS } from "./fill";
 import { beginVectorCall, defineVectorCall, lanesPerRepeat } from "./forms";
@@ -81,7 +82,7 @@ function lanesOf(core: Core, src0: Tensor, reduceMode: unknown, mask: unknown, r
   const perRepeat = lanesPerRepeat(src0);
   if (typeof reduceMode === "number" && Number.isNaN(reduceMode)) return Lanes.counted(perRepeat, NaN);
   if (!reduceMode) return Lanes.whole(perRepeat, repeats);
-  const count = checkedInteger(core, "mask", mask, 1, UINT32_MAX);
+  const count = checkedInteger(core, "mask", mask, 1, core.chip.capacity[Memory.UB]);
   return core.chip.arch === "310P" ? Lanes.counted(perRepeat, count) : Lanes.whole(count, repeats);
 }
 

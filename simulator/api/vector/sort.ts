@@ -10,7 +10,7 @@ import { codecOf } from "../../numeric/elements";
 import type { Heap } from "../../numeric/heap";
 import { beats, loadValues } from "../../numeric/repeat-values";
 import { apiMisuse } from "../../rules/calls/api-misuse";
-import { checkDisjoint } from "../../rules/calls/operand-overlap";
+import { checkDisjoint, reportRepeatDependence } from "../../rules/calls/operand-overlap";
 import { checkedInteger, parameterRange } from "../../rules/calls/parameter-range";
 import { checkType } from "../../rules/calls/unsupported";
 import { t } from "../../text";
@@ -127,6 +127,17 @@ function markGroups(
   }
 }
 
+/** Records may overwrite the source of their own group or an earlier one, but not of a later one. */
+function checkRecordsTrail(core: Core, records: Access, name: string, source: Access): void {
+  const groupBytes = GROUP * RECORD_BYTES;
+  const groups = records.bytes / groupBytes;
+  for (let group = 1; group < groups; group++) {
+    const start = source.at - records.at + (group * source.bytes) / groups;
+    if (!(start < group * groupBytes && start + source.bytes / groups > 0)) continue;
+    return reportRepeatDependence(core, name, Math.max(0, Math.floor(start / groupBytes)), group);
+  }
+}
+
 /** Sorts each group of 32 scores, largest first, into 8 B records of a score and its index from src1. Equal scores keep their order. */
 export function Sort32<T extends DType>(
   dst: LocalTensor<T>,
@@ -141,9 +152,8 @@ export function Sort32<T extends DType>(
   if (count === 0) return;
   const records = touch(core, dst, { bytes: count * RECORD_BYTES });
   const [scores, indices] = [touchElements(core, src0, count), touchElements(core, src1, count)];
-  // A single group is read before its records are written.
-  if (count > GROUP && checkDisjoint(core, { dst: records, src0: scores }))
-    checkDisjoint(core, { dst: records, src1: indices });
+  checkRecordsTrail(core, records, "src0", scores);
+  checkRecordsTrail(core, records, "src1", indices);
   core.emit({
     name: SORT32.name,
     pipe: Pipe.V,

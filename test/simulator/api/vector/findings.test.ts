@@ -72,6 +72,12 @@ describe("findings on vector calls", () => {
       "WholeReduceSum(x, x, 64, 8, 1, 1, 8)",
     ],
     ["Brcb in place", "Brcb(x, x[8], 1, {})", /^operand-overlap: dst and src overlap/, "Brcb(x, x[64], 1, {})"],
+    [
+      "Sort32 onto later scores",
+      "Sort32(x, x, offsets, 2)",
+      /^operand-overlap: Repeat 1 .* src0/,
+      "Sort32(x, x[64], offsets, 2)",
+    ],
     ["MrgSort in place", merge("x[8]", 3), /^operand-overlap: dst and src1/, merge("y", 3)],
     [
       "a mask beyond the repeat",
