@@ -1,7 +1,7 @@
 // The `ascendc` command. Each subcommand is loaded on demand, so that a run does not wait for the TypeScript compiler.
 import { Command, CommanderError, Option } from "commander";
 import manifest from "../package.json";
-import { chipOption, limitOption, parseCount, parseSeconds } from "./options";
+import { chipOption, collect, limitOption, parseCount, parseKey, parseSeconds } from "./options";
 import { EXIT_USAGE, UsageError } from "./usage";
 
 function formatOption(...choices: string[]): Option {
@@ -24,10 +24,7 @@ function createProgram(finish: (status: Promise<number>) => Promise<void>): Comm
 
   simulating("run", "run launches with values, and compare their outputs")
     .argument("<file>", "a *.asc.ts file")
-    .option("--launch <name>", "run only this launch; may be repeated", (name: string, names: string[] = []) => [
-      ...names,
-      name,
-    ])
+    .option("--launch <name>", "run only this launch; may be repeated", collect)
     .option("--no-values", "make a dry run: addresses, hazards and times only")
     .option("--out <dir>", "write outputs, a trace, the profiler's CSV files and an HTML report")
     .option("--timeout <seconds>", "stop a launch after this long", parseSeconds)
@@ -50,6 +47,22 @@ function createProgram(finish: (status: Promise<number>) => Promise<void>): Comm
       "0",
     )
     .action(async (file, options) => finish((await import("./debug")).debug(file, options)));
+
+  simulating("import", "translate real Ascend C to TypeScript")
+    .argument("<file>", "a .cpp or .asc file")
+    .requiredOption("--out <file>", "the *.asc.ts file to write")
+    .option("--force", "replace the file if it exists")
+    .option("--define <name=value>", "a macro that the build would define; may be repeated", collect)
+    .option("--template-arg <value>", "the kernel's next template argument; may be repeated", collect)
+    .option("--tiling-key <key>", "what TILING_KEY_IS compares with", parseKey)
+    .action(async (file, options) => finish((await import("./import")).importKernel(file, options)));
+
+  program
+    .command("lsp")
+    .description("serve any editor; launches run only if initializationOptions.trusted is true")
+    .requiredOption("--stdio", "speak LSP on stdin and stdout")
+    .addOption(new Option("--clientProcessId <pid>").hideHelp())
+    .action(async () => (await import("./lsp")).serve());
 
   return program;
 }

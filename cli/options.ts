@@ -39,3 +39,13 @@ export function parseCount(text: string): number {
   if (!(value > 0 && Number.isInteger(value))) throw new InvalidArgumentError("It must be a whole number above 0.");
   return value;
 }
+
+export function parseKey(text: string): bigint {
+  if (!/^(\d+|0x[\da-f]+)$/i.test(text)) throw new InvalidArgumentError("It must be a whole number.");
+  return BigInt(text);
+}
+
+/** For an option that may be repeated. */
+export function collect(value: string, earlier: string[] = []): string[] {
+  return [...earlier, value];
+}
