@@ -85,9 +85,9 @@ function fieldOf(checker: ts.TypeChecker, field: ts.Symbol): string {
   return isOptional ? `${field.name}?: ${type.replace(/ \| undefined$/, "")}` : `${field.name}: ${type}`;
 }
 
-/** The comments of all overloads, each once. */
+/** Of the first overload. */
 function helpOf(checker: ts.TypeChecker, symbol: ts.Symbol): string {
-  const paragraphs = ts.displayPartsToString(symbol.getDocumentationComment(checker));
+  const paragraphs = symbol.getDocumentationComment(checker)[0]?.text ?? "";
   return paragraphs
     .replace(/\r/g, "")
     .replace(/\n(?![-\n])/g, " ")

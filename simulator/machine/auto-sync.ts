@@ -64,6 +64,7 @@ export class AutoSync {
   note(instruction: Instruction): void {
     this.reads[instruction.pipe]?.add(instruction.reads);
     this.writes[instruction.pipe]?.add(instruction.writes);
+    this.writes[instruction.pipe]?.add(instruction.undefines);
   }
 
   /** Calls `waitFor` with each pipe that the scalar access must wait for. */
