@@ -113,6 +113,9 @@ function fitShape(cx: Context, argument: Expr, shape: Shape, at: Node, isLoose: 
     case "function":
       return when(type.kind === "api" && type.name === "function");
     case "array":
+      // A launch passes a list of tensors as an array of buffers.
+      if (type.kind === "gm" && elementShape(shape).name === "GlobalPointer")
+        return primary(`(${argument.code} as never)`, type);
       if (type.kind !== "pointer" || !isArithmetic(type.to)) return when(type.kind === "array");
       return argument.pointee?.type.kind === "array"
         ? argument.pointee
@@ -233,6 +236,13 @@ function resolve(
         ...args,
       ]),
     );
+  }
+  const pattern = template[1]?.value;
+  // A reduction by pattern shares its name with the vector unit's, whose template parameters the table has.
+  if (pattern?.type.kind === "enum" && pattern.type.name === "ReducePattern") {
+    options.clear();
+    if (template[2]) options.set("isReuseSource", asArgument(cx, template[2], at));
+    forms.splice(0, forms.length, [pattern, ...args]);
   }
   // The forms with a count always set the mask, and have no such option.
   const choices =

@@ -99,7 +99,9 @@ const MATMUL_TYPE_MEMBERS = ["pos", "format", "T", "isTrans", "layout", "ibShare
 export function apiTypeMember(cx: Context, type: CType, { name }: Segment): Meaning | undefined {
   if (type.kind === "enum" && !type.instance) {
     const members = exportedValue(type.name) as Record<string, unknown> | undefined;
-    const value = members && Object.hasOwn(members, name) ? members[name] : undefined;
+    const given = members && Object.hasOwn(members, name) ? members[name] : undefined;
+    // An enum of strings has the vendor's order.
+    const value = typeof given === "string" ? Object.keys(members!).indexOf(name) : given;
     if (typeof value === "number")
       return { kind: "value", expr: primary(`${use(cx, type.name)}.${name}`, type, { value: BigInt(value) }) };
     // Pipes are plain constants in TypeScript.
