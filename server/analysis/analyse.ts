@@ -6,13 +6,14 @@ import { setHostChip } from "../../simulator/machine/context";
 import { locationOf } from "../../simulator/machine/sites";
 import { mergeFindings, type Finding } from "../../simulator/rules/findings";
 import { limit } from "../../simulator/rules/launch/limit";
-import { Reader } from "./reader";
+import { isAscendCpp, staticUnits } from "../cpp";
 import type { Analysis, KernelFacts, LaunchFacts } from "./analysis";
 import { KernelDefinition, type LaunchDefinition } from "./api/declarations";
 import { ForeignKernel } from "./language/modules";
 import { chooseChips, readLaunchChips } from "./launch-chips";
 import type { Probe } from "./probe";
 import { readKernel } from "./read-kernel";
+import { Reader } from "./reader";
 
 export type { Analysis } from "./analysis";
 
@@ -24,17 +25,48 @@ export interface AnalysisOptions {
   probe?: Probe;
 }
 
-/** `chip` applies to kernels whose launches name none. */
+/** `chip` applies to kernels whose launches name none. For a C++ file, `loadCppParser` must have finished. */
 export function analyse(file: string, sources: Sources, chip: Chip, options: AnalysisOptions = {}): Analysis {
   try {
-    return analyseUnit({ path: file, text: sources.read(file) ?? "" }, sources, chip, options);
+    const text = sources.read(file) ?? "";
+    if (isAscendCpp(file, text)) return analyseCpp(file, sources, chip, options);
+    return analyseUnit({ path: file, text }, sources, chip, options);
   } catch (thrown) {
     if (!(thrown instanceof LimitReached)) throw thrown;
     const start = { file, line: 1, column: 1, endLine: 1, endColumn: 1 };
     const finding = { rule: limit.id, severity: limit.severity, message: thrown.message, launches: [], related: [] };
     const files = [...sources.consulted];
-    return { findings: [{ ...finding, ...start }], kernels: [], launches: [], hasSyntaxErrors: false, files };
+    return { findings: [{ ...finding, ...start }], kernels: [], launches: [], files };
   }
+}
+
+/** C++ is translated for each chip, since the chip decides what the preprocessor keeps. */
+function analyseCpp(file: string, sources: Sources, chip: Chip, options: AnalysisOptions): Analysis {
+  const { reader, launchChips } = loadProgram({ path: file, text: "" }, sources, chip, options);
+  const named = [...launchChips].filter(([{ kernel }]) => (identify(kernel)?.file ?? file) === file);
+  const { certain, possible } = chooseChips(
+    named.map(([, own]) => own),
+    reader,
+    options,
+  );
+  const readings = [...certain, ...possible].map((target) => {
+    const { units, findings, kernels } = staticUnits(file, sources, target);
+    const analyses = units.map((unit) =>
+      analyseUnit(unit, sources, target, { isChipForced: true, probe: options.probe }),
+    );
+    const facts = analyses.flatMap((analysis) => analysis.kernels);
+    const blank = { parameters: [], chip: target.name, memory: [], buffers: [] };
+    return {
+      findings: [...findings, ...analyses.flatMap((analysis) => analysis.findings)],
+      kernels: kernels.map((kernel) => ({ ...(facts.find(({ name }) => name === kernel.name) ?? blank), ...kernel })),
+    };
+  });
+  return {
+    findings: mergeFindings([findingsOnChips(readings, possible)]),
+    kernels: readings[0].kernels,
+    launches: [],
+    files: [...sources.consulted],
+  };
 }
 
 function analyseUnit(unit: SourceUnit, sources: Sources, chip: Chip, options: AnalysisOptions): Analysis {
@@ -52,7 +84,7 @@ function analyseUnit(unit: SourceUnit, sources: Sources, chip: Chip, options: An
     if (!isOwn && !ownLaunches.some(({ kernel }) => kernel === definition)) continue;
     const launches = reader.launches.filter(({ kernel }) => kernel === definition || !identify(kernel));
     const named = launches.map((launch) => launchChips.get(launch));
-    const { certain, possible } = options.isChipForced ? { certain: [chip], possible: [] } : chooseChips(named, reader);
+    const { certain, possible } = chooseChips(named, reader, options);
     const readings = [...certain, ...possible].flatMap((target) => {
       const program = programFor(target);
       const twin = program.reader.kernels[index];
@@ -61,25 +93,16 @@ function analyseUnit(unit: SourceUnit, sources: Sources, chip: Chip, options: An
       return [{ ...reading, chip: target.name, findings: [...program.topLevelFindings, ...reading.findings] }];
     });
     if (readings.length === 0) continue;
-    const lists = readings.map((reading) => reading.findings);
-    findings.push(...(possible.length > 0 ? [commonFindings(lists)] : lists));
-    const [{ memory, buffers, chip: chipName }] = readings;
-    const { site, shape } = definition;
-    kernels.push({
-      name: site.resultName,
-      kind: shape.kind,
-      location: locationOf(site),
-      chip: chipName,
-      memory,
-      buffers,
-    });
+    findings.push(findingsOnChips(readings, possible));
+    const [{ memory, buffers, parameters, chip: chipName }] = readings;
+    const { site } = definition;
+    kernels.push({ name: site.resultName, location: locationOf(site), parameters, chip: chipName, memory, buffers });
   }
   if ([...programs.values()].some((program) => program.reader.isPartial)) options.probe?.discard();
   return {
     findings: mergeFindings(kernels.length > 0 ? findings : [topLevelFindings]),
     kernels,
     launches: ownLaunches.map(describeLaunch),
-    hasSyntaxErrors: reader.hasSyntaxErrors,
     files: [...sources.consulted],
   };
 }
@@ -100,14 +123,17 @@ function loadProgram(unit: SourceUnit, sources: Sources, chip: Chip, options: An
   const ownLaunches = [...reader.launches];
   const topLevelFindings = reader.log.drain();
   if (!unit.origin) {
-    const others = [unit.path.replace(/(\.asc)?\.ts$/, ".launch.asc.ts"), ...(options.launchFiles ?? [])];
+    const others = [unit.path.replace(/(\.asc)?\.\w+$/, ".launch.asc.ts"), ...(options.launchFiles ?? [])];
     for (const path of others)
       if (sources.read(path) !== undefined) reader.attempt(() => reader.modules.loadFile(path));
   }
   return { reader, ownLaunches, topLevelFindings, launchChips: readLaunchChips(reader) };
 }
 
-function commonFindings([first, ...others]: Finding[][]): Finding[] {
+/** On chips that are only possible, a finding counts if all of them have it. */
+function findingsOnChips(readings: { findings: Finding[] }[], possible: readonly Chip[]): Finding[] {
+  const [first, ...others] = readings.map(({ findings }) => findings);
+  if (possible.length === 0) return [first, ...others].flat();
   const isSame = (a: Finding, b: Finding): boolean => a.rule === b.rule && a.file === b.file && a.line === b.line;
   return first.filter((finding) => others.every((list) => list.some((other) => isSame(finding, other))));
 }

@@ -1,6 +1,5 @@
 // What the static read gives, as plain data.
 import type { Memory } from "../../simulator/chips/memories";
-import type { KernelKind } from "../../simulator/machine/layout";
 import type { Location } from "../../simulator/machine/sites";
 import type { Finding } from "../../simulator/rules/findings";
 
@@ -21,11 +20,24 @@ export interface BufferUse {
   capacity: number;
 }
 
+/** What a type annotation says. */
+export type TypeShape =
+  | { kind: "number" | "boolean" }
+  | { kind: "other" }
+  /** One of the API's types, with the name of its type argument. */
+  | { kind: "api"; name: string; element?: string }
+  | { kind: "struct"; fields: NamedShape[] };
+
+export interface NamedShape {
+  name: string;
+  shape: TypeShape;
+}
+
 export interface KernelFacts {
   /** Empty if no variable holds the kernel. */
   name: string;
-  kind: KernelKind;
   location: Location;
+  parameters: NamedShape[];
   /** The chip that `memory` and `buffers` are for. */
   chip: string;
   memory: MemoryUse[];
@@ -47,7 +59,6 @@ export interface Analysis {
   kernels: KernelFacts[];
   /** Those that loading the file declares. */
   launches: LaunchFacts[];
-  hasSyntaxErrors: boolean;
   /** Every path on which the result depends. */
   files: string[];
 }

@@ -40,7 +40,12 @@ function chipOf({ describe }: LaunchDefinition, reader: Reader): Chip | undefine
 }
 
 /** `chips` are those of the kernel's launches. */
-export function chooseChips(chips: readonly (Chip | undefined)[], reader: Reader): ChipChoices {
+export function chooseChips(
+  chips: readonly (Chip | undefined)[],
+  reader: Reader,
+  { isChipForced = false },
+): ChipChoices {
+  if (isChipForced) return { certain: [reader.chip], possible: [] };
   const certain = [...new Set(chips.filter((chip) => chip !== undefined))];
   if (certain.length > 0) return { certain, possible: [] };
   if (chips.length === 0 && !reader.hasSyntaxErrors && !reader.isPartial)

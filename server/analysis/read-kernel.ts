@@ -1,20 +1,20 @@
+import ts from "typescript";
 import type { Memory } from "../../simulator/chips/memories";
 import type { CoreKind } from "../../simulator/chips/pipes";
 import { onCore } from "../../simulator/machine/core";
 import { coreKindsOfBlock } from "../../simulator/machine/layout";
 import { locationOf } from "../../simulator/machine/sites";
 import type { Finding } from "../../simulator/rules/findings";
-import type { KernelFacts, MemoryUse } from "./analysis";
+import type { KernelFacts, MemoryUse, NamedShape } from "./analysis";
 import { CoreState } from "./api/core-state";
 import type { KernelDefinition } from "./api/declarations";
 import { StaticLaunch } from "./api/static-launch";
 import { callClosure } from "./language/calls";
-import { unknownOfType } from "./language/declared-types";
+import { shapeOfType, unknownOfShape } from "./language/declared-types";
 import type { Reader } from "./reader";
 import { survives } from "./state/flow";
-import { UNKNOWN } from "./state/values";
 
-export interface KernelReading extends Pick<KernelFacts, "memory" | "buffers"> {
+export interface KernelReading extends Pick<KernelFacts, "memory" | "buffers" | "parameters"> {
   findings: Finding[];
 }
 
@@ -27,6 +27,7 @@ export function readKernel(reader: Reader, definition: KernelDefinition): Kernel
     if (use.bytes >= (memory.get(use.memory)?.bytes ?? 0)) memory.set(use.memory, use);
   }
   return {
+    parameters: readings[0].parameters,
     findings: readings.flatMap(({ findings }) => findings),
     buffers: readings.flatMap(({ buffers }) => buffers),
     memory: [...memory.values()].sort((a, b) => a.memory - b.memory),
@@ -39,12 +40,18 @@ function readOnCore(reader: Reader, { shape, body }: KernelDefinition, kind: Cor
   const state = (api.state = new CoreState(launch.core, heap));
   const start = history.mark();
   let returns = false;
+  let parameters: NamedShape[] = [];
   const run = (): boolean => {
     if (body.node.parameters.some(({ dotDotDotToken }) => dotDotDotToken)) return false;
-    const args = body.node.parameters.map((parameter) =>
-      parameter.questionToken || parameter.initializer ? UNKNOWN : unknownOfType(parameter.type, body.scope),
+    parameters = body.node.parameters.map(({ name, type, questionToken, initializer }, index) => ({
+      name: ts.isIdentifier(name) ? name.text : `argument${index}`,
+      shape: shapeOfType(questionToken || initializer ? undefined : type, body.scope),
+    }));
+    callClosure(
+      body,
+      undefined,
+      parameters.map((parameter) => unknownOfShape(parameter.shape, heap)),
     );
-    callClosure(body, undefined, args);
     state.finish();
     return true;
   };
@@ -64,5 +71,5 @@ function readOnCore(reader: Reader, { shape, body }: KernelDefinition, kind: Cor
     bytes: count * bytesEach,
     capacity: chip.capacity[which],
   }));
-  return { findings, memory, buffers };
+  return { findings, memory, buffers, parameters };
 }

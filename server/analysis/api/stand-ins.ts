@@ -17,11 +17,11 @@ function unknownGlobalMemory(): Region {
 }
 
 /** A kernel's parameter of one of the API's types. `element` is the name of its type argument. */
-export function unknownOfApiType(name: string, element: Value): Value {
+export function unknownOfApiType(name: string, element = ""): Value {
   const pointer = GlobalPointer.to(unknownGlobalMemory());
   if (name === "GM_ADDR") return pointer;
   if (name === "GlobalPointer") {
-    const dtype = typeof element === "string" && realExport(element);
+    const dtype = realExport(element);
     return dtype instanceof DType ? pointer.as(dtype) : UNKNOWN;
   }
   if (name !== "TCubeTiling" || typeof realExport(name) !== "function") return UNKNOWN;

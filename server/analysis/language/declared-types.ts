@@ -1,14 +1,16 @@
 // What an annotation says about a value that is not known: a kernel's parameters, above all.
 import ts from "typescript";
+import type { NamedShape, TypeShape } from "../analysis";
 import { unknownOfApiType } from "../api/stand-ins";
+import type { Heap } from "../state/heap";
 import { typeKey, type Scope } from "../state/scope";
-import { Namespace, Synthetic, UNKNOWN, type Fields, type Value } from "../state/values";
+import { Namespace, Synthetic, UNKNOWN, type Value } from "../state/values";
 
-export type TypeDeclaration = ts.InterfaceDeclaration | ts.TypeAliasDeclaration | ts.ClassDeclaration;
+type TypeDeclaration = ts.InterfaceDeclaration | ts.TypeAliasDeclaration | ts.ClassDeclaration;
 
 export class DeclaredType extends Synthetic {
   constructor(
-    readonly node: TypeDeclaration | ts.EnumDeclaration,
+    readonly node: TypeDeclaration,
     readonly scope: Scope,
   ) {
     super();
@@ -21,25 +23,38 @@ export function narrowUnknown(value: Value, type: ts.TypeNode | undefined): Valu
   return value === UNKNOWN && type?.kind === ts.SyntaxKind.NumberKeyword ? NaN : value;
 }
 
-export function unknownOfType(type: ts.TypeNode | undefined, scope: Scope, depth = 0): Value {
+export function unknownOfShape(shape: TypeShape, heap: Heap): Value {
+  if (shape.kind === "api") return unknownOfApiType(shape.name, shape.element);
+  if (shape.kind !== "struct") return shape.kind === "number" ? NaN : UNKNOWN;
+  const object = heap.adopt(
+    Object.fromEntries(shape.fields.map((field) => [field.name, unknownOfShape(field.shape, heap)])),
+  );
+  heap.open.add(object);
+  return object;
+}
+
+const OTHER: TypeShape = { kind: "other" };
+
+export function shapeOfType(type: ts.TypeNode | undefined, scope: Scope, depth = 0): TypeShape {
   scope.reader.spend(1);
-  if (!type || depth > MAX_DEPTH) return UNKNOWN;
-  if (type.kind === ts.SyntaxKind.NumberKeyword || type.kind === ts.SyntaxKind.BigIntKeyword) return NaN;
-  if (ts.isTypeLiteralNode(type)) return unknownFields(type.members, scope, depth);
-  if (!ts.isTypeReferenceNode(type)) return UNKNOWN;
+  if (!type || depth > MAX_DEPTH) return OTHER;
+  if (type.kind === ts.SyntaxKind.NumberKeyword || type.kind === ts.SyntaxKind.BigIntKeyword) return { kind: "number" };
+  if (type.kind === ts.SyntaxKind.BooleanKeyword) return { kind: "boolean" };
+  if (ts.isTypeLiteralNode(type)) return shapeOfMembers(type.members, scope, depth);
+  if (!ts.isTypeReferenceNode(type)) return OTHER;
   const declared = lookUp(type.typeName, scope);
+  const [argument] = type.typeArguments ?? [];
   if (typeof declared === "string") {
-    const element = type.typeArguments?.[0];
-    const elementName = element && ts.isTypeReferenceNode(element) ? lookUp(element.typeName, scope) : undefined;
-    return unknownOfApiType(declared, elementName);
+    const element = argument && ts.isTypeReferenceNode(argument) ? lookUp(argument.typeName, scope) : undefined;
+    return { kind: "api", name: declared, element: typeof element === "string" ? element : undefined };
   }
   if (!(declared instanceof DeclaredType)) {
     const isReadonly = ts.isIdentifier(type.typeName) && type.typeName.text === "Readonly";
-    return isReadonly ? unknownOfType(type.typeArguments?.[0], scope, depth + 1) : UNKNOWN;
+    return isReadonly ? shapeOfType(argument, scope, depth + 1) : OTHER;
   }
   const { node } = declared;
-  if (ts.isTypeAliasDeclaration(node)) return unknownOfType(node.type, declared.scope, depth + 1);
-  return ts.isEnumDeclaration(node) ? UNKNOWN : unknownFields(node.members, declared.scope, depth);
+  if (ts.isTypeAliasDeclaration(node)) return shapeOfType(node.type, declared.scope, depth + 1);
+  return shapeOfMembers(node.members, declared.scope, depth);
 }
 
 /** A DeclaredType, or the name that the type has in "ascendc". */
@@ -49,16 +64,15 @@ function lookUp(name: ts.EntityName, scope: Scope): Value {
   return home instanceof Namespace ? home.member(typeKey(name.right.text)) : undefined;
 }
 
-function unknownFields(members: readonly ts.Node[], scope: Scope, depth: number): Fields {
-  const { heap } = scope.reader;
-  const object: Fields = heap.adopt({});
-  heap.open.add(object);
-  for (const member of members) {
-    if (!ts.isPropertySignature(member) && !ts.isPropertyDeclaration(member)) continue;
-    if (!ts.isIdentifier(member.name) || member.name.text === "__proto__") continue;
+function shapeOfMembers(members: readonly ts.Node[], scope: Scope, depth: number): TypeShape {
+  const fields = members.flatMap((member): NamedShape[] => {
+    if (!ts.isPropertySignature(member) && !ts.isPropertyDeclaration(member)) return [];
+    if (!ts.isIdentifier(member.name) || member.questionToken) return [];
     const initializer = ts.isPropertyDeclaration(member) && member.initializer;
-    if (!member.type && initializer && ts.isNumericLiteral(initializer)) object[member.name.text] = NaN;
-    else object[member.name.text] = member.questionToken ? UNKNOWN : unknownOfType(member.type, scope, depth + 1);
-  }
-  return object;
+    const isNumber = !member.type && initializer && ts.isNumericLiteral(initializer);
+    return [
+      { name: member.name.text, shape: isNumber ? { kind: "number" } : shapeOfType(member.type, scope, depth + 1) },
+    ];
+  });
+  return { kind: "struct", fields };
 }

@@ -1,0 +1,64 @@
+// What the API table says about a name, for one chip, as Markdown.
+import "../../simulator/ascendc";
+import { definedStructs } from "../../simulator/api/structs";
+import { definedCalls, existsOn, type Call } from "../../simulator/api/table";
+import type { Chip } from "../../simulator/chips/chips";
+import { Memory, ON_CHIP_MEMORIES } from "../../simulator/chips/memories";
+import { PIPE_LABELS } from "../../simulator/chips/pipes";
+import { t } from "../../simulator/text";
+import { escapeMarkdown } from "./wording";
+
+export interface Mention {
+  word: string;
+  /** The line up to the word. */
+  before: string;
+  /** The whole file. */
+  text: string;
+  isScript: boolean;
+}
+
+export function apiHelp(mention: Mention, chip: Chip): string {
+  const name = apiNameOf(mention);
+  if (name === undefined) return "";
+  const call = definedCalls().get(name);
+  const limits = [...(call ? limitsOf(call, chip) : []), ...fieldsOf(name)].map(escapeMarkdown);
+  return limits.join("\n\n");
+}
+
+/** The name under which the API knows the word, unless it is the user's own. */
+function apiNameOf({ word, before, text, isScript }: Mention): string | undefined {
+  if (!/^\w+$/.test(word)) return undefined;
+  const imports = isScript ? (text.match(/\bimport\b[^;"']*["']ascendc["']/g)?.join() ?? "") : "";
+  const owner = /(\w*)\s*(?:\.|->)\s*(?:template\s+)?$/.exec(before)?.[1];
+  const isOwnDefinition = new RegExp(`^[\\w \\t<>:*&]*\\b${word}\\s*\\([^;{}]*\\)[^;{}()]*\\{`, "m").test(text);
+  if (owner !== undefined && !imports.includes(`* as ${owner} `)) {
+    const methods = [...definedCalls().keys()].filter((name) => name.endsWith(`.${word}`));
+    return isOwnDefinition ? undefined : methods[0];
+  }
+  if (owner !== undefined) return word;
+  if (!isScript) return isOwnDefinition && !before.endsWith("AscendC::") ? undefined : word;
+  const imported = new RegExp(`(?:(\\w+)\\s+as\\s+)?\\b${word}\\b`).exec(imports);
+  return imported ? (imported[1] ?? word) : undefined;
+}
+
+function limitsOf(call: Call, chip: Chip): string[] {
+  if (!existsOn(call, chip.arch)) return [t("{0} has no {1}.", chip.name, call.name)];
+  const types = call.types?.[chip.arch];
+  const memories = ON_CHIP_MEMORIES.filter((memory) => chip.capacity[memory] > 0);
+  const capacities = memories.map((memory) => t("{0} {1} B", Memory[memory], chip.capacity[memory]));
+  return [
+    ...(call.pipe === undefined ? [] : [t("Runs on the {0} pipe.", PIPE_LABELS[call.pipe])]),
+    ...(types ? [t("On {0} it takes {1}.", chip.name, types.join(", "))] : []),
+    ...(call.name === "TPipe.InitBuffer" ? [t("Each core of {0} has {1}.", chip.name, capacities.join(", "))] : []),
+    ...(call.name.endsWith(".AllocTensor")
+      ? [t("{0} allows {1} live tensors on one TPosition.", chip.name, chip.eventIds)]
+      : []),
+    ...(/^(Set|Wait)Flag$/.test(call.name) ? [t("{0} has the event ids 0 to {1}.", chip.name, chip.eventIds - 1)] : []),
+    ...(call.renamedTo ? [t("CANN 9 calls it {0}.", call.renamedTo)] : []),
+  ];
+}
+
+function fieldsOf(name: string): string[] {
+  const fields = Object.entries<{ range?: readonly [number, number] }>(definedStructs().get(name)?.fields ?? {});
+  return fields.flatMap(([field, { range }]) => (range ? [t("{0}: from {1} to {2}", field, ...range)] : []));
+}
