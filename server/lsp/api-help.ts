@@ -1,6 +1,6 @@
 // What the API table says about a name, for one chip, as Markdown.
 import "../../simulator/ascendc";
-import { definedStructs } from "../../simulator/api/structs";
+import { definedStructs, type Field } from "../../simulator/api/structs";
 import { definedCalls, existsOn, type Call } from "../../simulator/api/table";
 import type { Chip } from "../../simulator/chips/chips";
 import { Memory, ON_CHIP_MEMORIES } from "../../simulator/chips/memories";
@@ -59,6 +59,6 @@ function limitsOf(call: Call, chip: Chip): string[] {
 }
 
 function fieldsOf(name: string): string[] {
-  const fields = Object.entries<{ range?: readonly [number, number] }>(definedStructs().get(name)?.fields ?? {});
+  const fields = Object.entries((definedStructs().get(name)?.fields ?? {}) as Record<string, Field>);
   return fields.flatMap(([field, { range }]) => (range ? [t("{0}: from {1} to {2}", field, ...range)] : []));
 }

@@ -6,6 +6,10 @@ import type { Scope } from "./scope";
 export type Value = unknown;
 export type Fields = Record<string, Value>;
 
+/** The mark is only for the type checker, so that an object that is not plain is still an object. */
+export type Plain = Fields & { readonly [PLAIN]: true };
+declare const PLAIN: unique symbol;
+
 export const UNKNOWN = Symbol("unknown");
 
 export function isUnknown(value: Value): boolean {
@@ -22,7 +26,7 @@ export function isObject(value: Value): value is Fields {
 }
 
 /** An array, an object literal or an instance of the user's own class. */
-export function isPlain(value: Value): value is Fields {
+export function isPlain(value: Value): value is Plain {
   return isObject(value) && (Array.isArray(value) || Object.getPrototypeOf(value) === Object.prototype);
 }
 
