@@ -35,11 +35,19 @@ function parse(text: string): ts.SourceFile {
   return ts.createSourceFile("kernel.ts", text, options, true);
 }
 
+/** A line that ends in a dot is half typed, even though it parses together with the next one. */
 function firstError(file: ts.SourceFile): number | undefined {
-  return (file as unknown as { parseDiagnostics: ts.Diagnostic[] }).parseDiagnostics[0]?.start;
+  const [diagnostic] = (file as unknown as { parseDiagnostics: ts.Diagnostic[] }).parseDiagnostics;
+  const dot = withoutProse(file.text).search(/(?<=[A-Za-z_$)\]]\d*\??)\.[ \t]*\r?\n/);
+  return dot < 0 ? diagnostic?.start : Math.min(dot, diagnostic?.start ?? dot);
 }
 
 const COMMENT_OR_STRING = /\/\/.*|\/\*[^]*?(?:\*\/|$)|"(?:\\.|[^"\\\n])*"|'(?:\\.|[^'\\\n])*'|`(?:\\[^]|[^`\\])*`/g;
+
+/** Blanks comments, and strings but for one quote. */
+function withoutProse(text: string): string {
+  return text.replace(COMMENT_OR_STRING, (match) => (match[0] === "/" ? blank(match) : `"${blank(match.slice(1))}`));
+}
 
 function blank(text: string): string {
   return text.replace(/[^\r\n]/g, " ");
@@ -52,12 +60,7 @@ function linesOf(text: string): string[] {
 /** Top-level statements start in the first column, so each can be mended without regard to the others. */
 function repair(text: string): Omit<ParsedUnit, "unit"> {
   const lines = linesOf(text);
-  const code = linesOf(
-    text.replace(
-      COMMENT_OR_STRING,
-      (match) => (match[0] === "/" ? "" : '"') + blank(match).slice(match[0] === "/" ? 0 : 1),
-    ),
-  );
+  const code = linesOf(withoutProse(text));
   const starts = code.flatMap((line, index) => (index === 0 || /^(?!else\b)[\w$@]/.test(line) ? [index] : []));
   const holes = new Map<number, string>();
   let mended = "";

@@ -5,8 +5,8 @@ import type { KernelFacts, NamedShape } from "../analysis/analysis";
 import { parseUnit } from "../analysis/parse";
 import { ScriptEditor, type Replacement } from "./script-editor";
 
-const ELEMENTS = 16384;
 const LENGTH = 256;
+const WORKSPACE_BYTES = 16384;
 
 /** The last replacement is the launch itself. `taken` are the names of the file's other launches. */
 export function newLaunch(kernel: KernelFacts, text: string, taken: readonly (string | undefined)[]): Replacement[] {
@@ -17,7 +17,7 @@ export function newLaunch(kernel: KernelFacts, text: string, taken: readonly (st
   const argument = (parameter: NamedShape): string => {
     const { name, shape } = parameter;
     if (isBuffer(parameter)) {
-      const head = `${JSON.stringify(name)}, ${editor.api(elementType(name, text))}, [${ELEMENTS}]`;
+      const head = `${JSON.stringify(name)}, ${editor.api(elementType(name, text))}, [${LENGTH}]`;
       if (parameter === output) return `${editor.api("output")}(${head})`;
       return `${editor.api("input")}(${head}, ${editor.api("uniform")}(0, 1))`;
     }
@@ -25,7 +25,7 @@ export function newLaunch(kernel: KernelFacts, text: string, taken: readonly (st
       return `{ ${shape.fields.map((field) => `${field.name}: ${argument(field)}`).join(", ")} }`;
     if (shape.kind === "number") return /num|cores?$/i.test(name) ? "1" : String(LENGTH);
     if (shape.kind === "boolean") return "false";
-    if (shape.kind === "api" && shape.name === "GM_ADDR") return `${editor.api("workspace")}(${ELEMENTS})`;
+    if (shape.kind === "api" && shape.name === "GM_ADDR") return `${editor.api("workspace")}(${WORKSPACE_BYTES})`;
     if (shape.kind === "api" && shape.name === "TCubeTiling") return `new ${editor.api(shape.name)}()`;
     return `undefined as never /* ${name} */`;
   };

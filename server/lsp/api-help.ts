@@ -6,7 +6,10 @@ import type { Chip } from "../../simulator/chips/chips";
 import { Memory, ON_CHIP_MEMORIES } from "../../simulator/chips/memories";
 import { PIPE_LABELS } from "../../simulator/chips/pipes";
 import { t } from "../../simulator/text";
+import { apiReference } from "../runner/api-reference";
 import { escapeMarkdown } from "./wording";
+
+const MAX_SIGNATURES = 6;
 
 export interface Mention {
   word: string;
@@ -22,7 +25,11 @@ export function apiHelp(mention: Mention, chip: Chip): string {
   if (name === undefined) return "";
   const call = definedCalls().get(name);
   const limits = [...(call ? limitsOf(call, chip) : []), ...fieldsOf(name)].map(escapeMarkdown);
-  return limits.join("\n\n");
+  // In a script, TypeScript shows the help itself.
+  const entry = mention.isScript ? undefined : apiReference().get(name);
+  const signatures = entry?.signatures.slice(0, MAX_SIGNATURES).join("\n");
+  const help = entry ? [entry.help, ...(signatures ? [`\`\`\`typescript\n${signatures}\n\`\`\``] : [])] : [];
+  return [...help, ...limits].filter(Boolean).join("\n\n");
 }
 
 /** The name under which the API knows the word, unless it is the user's own. */

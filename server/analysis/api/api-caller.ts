@@ -85,7 +85,8 @@ export class ApiCaller {
     }
     const isVague = (value: Value): boolean =>
       isUnknown(value) || (value instanceof Tensor && (value.region instanceof VagueRegion || heap.isLost(value)));
-    if (!cell.isForgotten && call.args.some(isVague)) cell.forget();
+    const mayHaveBuffers = queue.buffers.length === 0 && state.hasLostMemory;
+    if (!cell.isForgotten && (mayHaveBuffers || call.args.some(isVague))) cell.forget();
     if (cell.isForgotten) return cell.answer(name, call.args);
     history.note(cell);
     return this.make(call, name);
@@ -97,6 +98,7 @@ export class ApiCaller {
     }
     const dependsOnModes = !self && args.some(isPlain) && definedCalls().get(name)?.group !== "Copy";
     if (this.state?.hasLostModes && dependsOnModes) return false;
+    if (self instanceof TBuf && !self.region && this.state?.hasLostMemory) return false;
     // A lost pipe still sizes a lost queue's buffers.
     if (self instanceof TPipe) return args.every((value) => isMemoryObject(value) || this.isKnown(value, 0));
     return this.isKnown(self, 0) && args.every((value) => this.isKnown(value, 0));
