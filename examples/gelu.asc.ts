@@ -37,7 +37,7 @@ export const gelu_custom = kernel.vector((x: GM_ADDR, y: GM_ADDR, tiling: GeluTi
   const wideBuffer = new TBuf(TPosition.VECCALC);
   pipe.InitBuffer(inQueue, 2, TILE_LENGTH * sizeof(bfloat16_t));
   pipe.InitBuffer(outQueue, 2, TILE_LENGTH * sizeof(bfloat16_t));
-  // What is left of UB after this is Gelu's temporary space: it is fastest with three times its input.
+  // What is left of UB after this is Gelu's temporary space: it is fastest with twice its input.
   pipe.InitBuffer(wideBuffer, TILE_LENGTH * sizeof(float));
 
   const xGm = new GlobalTensor(bfloat16_t);

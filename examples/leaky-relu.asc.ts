@@ -107,7 +107,7 @@ launch("golden files", leakyrelu_custom, () => {
 
 launch("8x200x1024", leakyrelu_custom, () => leakyReluLaunch(8, 8));
 
-// One tile pair on each of 8 cores does not fit in UB; the sweep says so, and ranks the rest.
+// The largest tiles do not fit in UB; the sweep says so, and ranks the rest.
 sweep("cores and tiles", leakyrelu_custom, { blockDim: [8, 20, 40], tileNum: [1, 4, 16, 64] }, (point) =>
   leakyReluLaunch(point.blockDim, point.tileNum),
 );

@@ -8,7 +8,15 @@ import {
   type TmpSizeFunction,
   type UnaryFunction,
 } from "./elementwise";
-import { FLOATS, LIBRARY_FLOATS, type Floating, type ReuseOptions, type Scratch, type TmpSize } from "./routine";
+import {
+  elementCount,
+  FLOATS,
+  LIBRARY_FLOATS,
+  type Floating,
+  type ReuseOptions,
+  type Scratch,
+  type TmpSize,
+} from "./routine";
 
 function sigmoid(x: number): number {
   return 1 / (1 + Math.exp(-x));
@@ -79,32 +87,44 @@ export interface GeluOptions {
   highPerformance?: boolean;
 }
 
+/** `buffers` is how many temporaries the routine really uses; the host's function allows for three floats. */
 function geluForm(
   name: string,
   compute: (x: number) => number,
   cost: ElementwiseSpec["cost"],
+  buffers: number,
 ): UnaryFunction<Floating, GeluOptions> {
-  const scratch = (elements: number): TmpSize => ({
-    maxValue: 3 * Math.max(4 * elements, REPEAT_BYTES),
-    minValue: 3 * REPEAT_BYTES,
-  });
   const template = ["inferred", "option:highPrecision", "option:highPerformance"] as const;
-  return elementwise({ name, compute, cost, scratch, template, isNative: true, inPlace: "allowed" });
+  return elementwise({
+    name,
+    compute,
+    cost,
+    scratch: [buffers, buffers],
+    template,
+    isNative: true,
+    inPlace: "allowed",
+  });
 }
 
 /** GELU in its tanh form. dst may be src. */
-export const Gelu: UnaryFunction<Floating, GeluOptions> = geluForm("Gelu", gelu, {
-  unary: 6,
-  binary: 4,
-  transcendental: 2,
-  divide: 1,
-});
+export const Gelu: UnaryFunction<Floating, GeluOptions> = geluForm(
+  "Gelu",
+  gelu,
+  {
+    unary: 6,
+    binary: 4,
+    transcendental: 2,
+    divide: 1,
+  },
+  2,
+);
 
 /** x · sigmoid(1.702 x). dst may be src. */
 export const FasterGelu: UnaryFunction<Floating, GeluOptions> = geluForm(
   "FasterGelu",
   (x) => x * sigmoid(1.702 * x),
   SWISH_COST,
+  1,
 );
 
 /** GELU with a clipped parabola in place of erf. dst may be src. */
@@ -112,9 +132,12 @@ export const FasterGeluV2: UnaryFunction<Floating, GeluOptions> = geluForm(
   "FasterGeluV2",
   (x) => x * (Math.sign(x) * (0.5 - 0.1444 * (Math.min(Math.abs(0.7071 * x), 1.769) - 1.769) ** 2) + 0.5),
   { unary: 9, binary: 3, divide: 1 },
+  3,
 );
 /** The least and the most temporary space that the three GELU functions use, in bytes. */
-export const GetGeluMaxMinTmpSize: TmpSizeFunction = tmpSizeOf(Gelu);
+export function GetGeluMaxMinTmpSize(shape: readonly number[], _typeSize: number): TmpSize {
+  return { maxValue: 3 * Math.max(4 * elementCount(shape), REPEAT_BYTES), minValue: 3 * REPEAT_BYTES };
+}
 
 /** The `maxValue` of GetGeluMaxMinTmpSize. */
 export function GetGeluMaxTmpSize(shape: readonly number[], typeSize: number): number {

@@ -102,7 +102,11 @@ export function AscendDequant(
   emitRoutine(core, {
     ...{ call: DEQUANT, reads: { src: from, deqScale: scale }, writes: { dst: to }, sharedTmpBuffer: tensors[0] },
     scratch: GetAscendDequantMaxMinTmpSize([rows, calCount], 4),
-    stages: [{ elements: rows * pitch, instructions: { binary: 1, cast: dtype === float ? 1 : 2 } }],
+    stages: [
+      { elements: calCount, instructions: { unary: 1 } },
+      { elements: rows * 64, instructions: { binary: Math.ceil(calCount / 64) } },
+      { elements: rows * pitch, instructions: { cast: 2 } },
+    ],
     flow: (marks) => {
       for (let i = 0; i < rows * calCount; i++) {
         const [row, column] = [Math.floor(i / calCount), i % calCount];

@@ -16,9 +16,11 @@ function elementsOf(tensor: Tensor, limit: number): Scalar[] {
   const heap = runningCore()?.launch.heap;
   if (!heap || tensor.offset < 0) return [];
   const { read } = codecOf(tensor.dtype);
-  return Array.from({ length: Math.min(limit, lengthOf(tensor)) }, (_, i) =>
-    read(heap.view, tensor.at + i * tensor.dtype.bytes),
-  );
+  // The debugger evaluates this without side effects, which rules out Array.from.
+  const values: Scalar[] = [];
+  const count = Math.min(limit, lengthOf(tensor));
+  for (let i = 0; i < count; i++) values.push(read(heap.view, tensor.at + i * tensor.dtype.bytes));
+  return values;
 }
 
 export function describeForDebugger(tensor: Tensor): string {
