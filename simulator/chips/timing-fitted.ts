@@ -17,7 +17,7 @@ export const FITTED = {
   /** What a miss in L2 adds to a round trip. */
   memoryCycles: 290,
   /** The share of the memory's peak bandwidth that a saturating stream gets. */
-  memoryEfficiency: 0.89,
+  memoryEfficiency: 0.85,
   /** The scale of the queueing delay at the memory: the wait is this × (1 / √(1 − load²) − 1). */
   memoryQueueCycles: 520,
   /** The share of L2's peak bandwidth that a saturating stream gets. */
@@ -26,8 +26,8 @@ export const FITTED = {
   l2QueueCycles: 220,
   /** Extra memory time of a written byte when all other traffic is reads: the bus has to turn around. */
   turnaroundCost: 0.9,
-  /** Extra lines' worth of service for a row that starts inside a 128 B sector. */
-  splitRowLines: 0.9,
+  /** A row that starts inside a 128 B sector and leaves it is served again for this share of its last 512 B. */
+  splitRowCost: 1,
   /** Time that the ND-to-NZ converter takes for each request of a row that starts off a 32 B boundary. */
   realignCycles: 16,
   /** How many times the usual service L2 needs for a line that another core has just asked for. */

@@ -58,6 +58,8 @@ export const UB_BANKS = {
   slabBytes: 65_536,
   /** Cycles of a repeat that reads a bank while the repeat before it writes there. */
   readWriteCycles: 1.8,
+  /** A library function's buffers are mostly multiples of 512 B, so its steps with two sources conflict [KPP]. */
+  routineReadCycles: 2,
 };
 
 /** Cycles per repeat for 16-bit and 32-bit elements [DOC]. */
@@ -118,10 +120,11 @@ const PATHS: Record<Arch, readonly Path[]> = {
 
 /** Peak bytes per second of the memory and of L2. */
 function peakRates({ name, arch, cubeCores, megahertz }: Chip): [memory: number, l2: number] {
-  // PROF lists no A3 part, so each has the figures of the A2 part with its clock.
+  // PROF's figures for 910B1 and 910B4. L2 runs at the core's clock, but the memory does not: a 910B2 reads it no
+  // slower than a 910B1 [LAB]. PROF lists no A3 part, so those are taken to have the same memory.
   if (arch === "A2") {
     if (name.startsWith("Ascend910B4")) return [0.8e12, 4e12];
-    return megahertz > 1800 ? [1.8e12, 8e12] : [1.75e12, 7.78e12 * (megahertz / 1800)];
+    return [1.8e12, 8e12 * (megahertz / 1850)];
   }
   // INI gives each core's share, in bytes per cycle.
   const [memory, l2] = { "910": [32, 110], "310P": [17, 114], "310B": [17, 256] }[arch];

@@ -5,7 +5,12 @@ import { StartReason, type Timeline } from "../timing/timeline";
 
 const NONE = -1;
 /** Durations are stored as 32-bit floats, so times that are this close count as equal. */
-const TOLERANCE = 0.25;
+export const TOLERANCE = 0.25;
+
+/** Whether an instruction's span is work, and not waiting. */
+export function isWork(kind: InstructionKind): boolean {
+  return kind === InstructionKind.Operation || kind === InstructionKind.CacheFlush;
+}
 
 /** The instructions whose time on their pipe is on the critical path, earliest first. */
 export function criticalPath(timeline: Timeline): Uint32Array {
@@ -31,15 +36,14 @@ export function walkCriticalPath(
   let time = Infinity;
   // No step is visited twice, so the bound only guards against a timeline that was not made by the model.
   for (let steps = 0; id !== NONE && steps < 2 * timeline.count; steps++) {
-    const from = isIssue ? issueStart[id] : start[id];
+    const from: number = isIssue ? issueStart[id] : start[id];
     const to = from + (isIssue ? issueCycles[id] : cycles[id]);
     if (isIssue) visit(id, true, Math.max(0, Math.min(to, time) - from));
     else {
       // The span of a flag or barrier is time that the work it waits for accounts for.
-      const isWork =
-        timeline.kind[id] === InstructionKind.Operation || timeline.kind[id] === InstructionKind.CacheFlush;
-      visit(id, false, isWork ? Math.max(0, Math.min(to, time) - from) : 0);
-      time = Math.min(time, isWork ? from : to);
+      const counts = isWork(timeline.kind[id]);
+      visit(id, false, counts ? Math.max(0, Math.min(to, time) - from) : 0);
+      time = Math.min(time, counts ? from : to);
       if (reason[id] === StartReason.Issue || cause[id] === NONE) isIssue = true;
       else id = cause[id];
       continue;
@@ -57,7 +61,7 @@ export function walkCriticalPath(
     while (core[previous] !== core[id]) previous--;
     const isScalar = timeline.pipe[previous] === Pipe.S || timeline.pipe[previous] === Pipe.ALL;
     const freeAt = isScalar ? start[previous] + cycles[previous] : issueStart[previous] + issueCycles[previous];
-    const blocker = from > freeAt + TOLERANCE ? queueBlocker(timeline, id, firstIds[core[id]]) : NONE;
+    const blocker: number = from > freeAt + TOLERANCE ? queueBlocker(timeline, id, firstIds[core[id]]) : NONE;
     isIssue = blocker === NONE && !isScalar;
     id = blocker === NONE ? previous : blocker;
   }

@@ -1,8 +1,8 @@
-// Busy and stall time by call site and by core. Where a pipe's instructions overlap, the time goes to the earlier one.
+// Busy and stall time by call site and by core. Instructions that overlap on a pipe share that time by their lengths.
 import { PIPE_COUNT, Pipe } from "../chips/pipes";
 import { InstructionKind } from "../machine/instruction";
 import { Penalty, type Timeline } from "../timing/timeline";
-import { walkCriticalPath } from "./critical-path";
+import { isWork, TOLERANCE, walkCriticalPath } from "./critical-path";
 import type { SiteCost } from "./summary";
 
 const PENALTIES = Object.values(Penalty).filter((value) => typeof value === "number");
@@ -42,9 +42,29 @@ class Tally {
   }
 }
 
+/** At the first instruction of each unbroken stretch of work on a pipe: its length over the sum of its instructions'. */
+function sharesOfStretches({ count, cores, core, pipe, kind, start, cycles }: Timeline): Float32Array {
+  const shares = new Float32Array(count);
+  const firsts = new Int32Array(cores.length * PIPE_COUNT);
+  const ends = new Float64Array(firsts.length);
+  const sums = new Float64Array(firsts.length);
+  for (let id = 0; id < count; id++) {
+    if (!isWork(kind[id]) || cycles[id] === 0) continue;
+    const lane = core[id] * PIPE_COUNT + pipe[id];
+    if (start[id] >= ends[lane] - TOLERANCE) {
+      firsts[lane] = id;
+      sums[lane] = 0;
+    }
+    ends[lane] = Math.max(ends[lane], start[id] + cycles[id]);
+    sums[lane] += cycles[id];
+    shares[firsts[lane]] = (ends[lane] - start[firsts[lane]]) / sums[lane];
+  }
+  return shares;
+}
+
 /** `busy` is in cycles, at `core * PIPE_COUNT + pipe`. Every site has a Scalar entry, for issuing its instructions. */
 export function costsOfSites(timeline: Timeline): { sites: SiteCost[]; busy: Float64Array } {
-  const { core, kind, site, start, cycles, issueCycles, penalties } = timeline;
+  const { core, kind, site, cycles, issueCycles, penalties } = timeline;
   const tallies = new Map<number, Tally>();
   const bySite: (Tally | undefined)[][] = [];
   const pipeOf = (id: number): Pipe => (timeline.pipe[id] === Pipe.ALL ? Pipe.S : timeline.pipe[id]);
@@ -54,7 +74,8 @@ export function costsOfSites(timeline: Timeline): { sites: SiteCost[]; busy: Flo
     return ofSite[pipe];
   };
   const busy = new Float64Array(timeline.cores.length * PIPE_COUNT);
-  const busyUntil = new Float64Array(busy.length);
+  const shares = sharesOfStretches(timeline);
+  const laneShares = new Float64Array(busy.length);
 
   for (let id = 0; id < timeline.count; id++) {
     const pipe = pipeOf(id);
@@ -65,14 +86,14 @@ export function costsOfSites(timeline: Timeline): { sites: SiteCost[]; busy: Flo
     scalar.others++;
     busy[core[id] * PIPE_COUNT + Pipe.S] += issueCycles[id];
     tally.ranOn(core[id]);
-    if (kind[id] !== InstructionKind.Operation && kind[id] !== InstructionKind.CacheFlush) {
+    if (!isWork(kind[id])) {
       if (tally !== scalar) tally.others++;
       if (kind[id] !== InstructionKind.Set) tally.stall += cycles[id];
       continue;
     }
     const lane = core[id] * PIPE_COUNT + pipe;
-    const own = Math.max(0, start[id] + cycles[id] - Math.max(start[id], busyUntil[lane]));
-    busyUntil[lane] = Math.max(busyUntil[lane], start[id] + cycles[id]);
+    if (shares[id] > 0) laneShares[lane] = shares[id];
+    const own = cycles[id] * laneShares[lane];
     busy[lane] += own;
     tally.operations++;
     tally.busy += own;

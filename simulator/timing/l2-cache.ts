@@ -3,24 +3,27 @@ import { GLOBAL_MEMORY } from "../chips/timing";
 
 const { lineBytes } = GLOBAL_MEMORY;
 
-/** Lines that are 8 GiB apart share an entry, which bounds the tables of a huge dry run. */
-const MAX_LINES = 2 ** 24;
+/** Lines that are 8 GiB apart share an entry, which bounds the table of a huge dry run. */
+export const LINE_MASK = 2 ** 24 - 1;
 
-export const RESIDENT = 1;
-export const REUSED = 2;
-export const DIRTY = 4;
+export const LINE_BITS = { resident: 1, reused: 2, dirty: 4 };
+const { resident: RESIDENT, reused: REUSED, dirty: DIRTY } = LINE_BITS;
 
+/** A line's fields lie side by side, because fetching them is most of the cost of timing a large copy. */
 export class L2Cache {
-  readonly lineMask = MAX_LINES - 1;
-  /** By line: the bits above. */
-  readonly state: Uint8Array;
+  /** At 2 × line: LINE_BITS, and above them the memory system's note of who asked for the line last, and when. */
+  readonly words: Int32Array;
+  /** At 2 × line + 1, when its data reaches L2. */
+  readonly arrivals: Float32Array;
   private readonly slots: Int32Array;
   private used = 0;
   private hand = 0;
 
   constructor(globalBytes: number, cacheBytes: number) {
-    this.state = new Uint8Array(Math.min(MAX_LINES, Math.ceil(globalBytes / lineBytes) + 1));
-    this.slots = new Int32Array(Math.min(this.state.length, Math.ceil(cacheBytes / lineBytes)));
+    const lines = Math.min(LINE_MASK, Math.ceil(globalBytes / lineBytes)) + 1;
+    this.words = new Int32Array(2 * lines);
+    this.arrivals = new Float32Array(this.words.buffer);
+    this.slots = new Int32Array(Math.min(lines, Math.ceil(cacheBytes / lineBytes)));
   }
 
   /** Fills the cache as reading the ranges in order would. */
@@ -28,25 +31,25 @@ export class L2Cache {
     for (const { at, bytes } of ranges) {
       const end = Math.ceil((at + bytes) / lineBytes);
       for (let line = Math.max(Math.floor(at / lineBytes), end - this.slots.length); line < end; line++) {
-        if (!this.state[line & this.lineMask]) this.allocate(line & this.lineMask);
+        if (!(this.words[2 * (line & LINE_MASK)] & RESIDENT)) this.allocate(line & LINE_MASK);
       }
     }
   }
 
   /** Brings in a line that is absent, and says whether a dirty one had to be written back for it. */
   allocate(line: number): boolean {
-    const { state, slots } = this;
-    state[line] = RESIDENT;
+    const { words, slots } = this;
+    words[2 * line] |= RESIDENT;
     if (this.used < slots.length) {
       slots[this.used++] = line;
       return false;
     }
     for (;;) {
       const slot = this.hand;
-      const victim = slots[slot];
-      const bits = state[victim];
+      const victim = 2 * slots[slot];
+      const bits = words[victim];
       this.hand = slot + 1 === slots.length ? 0 : slot + 1;
-      state[victim] = bits & REUSED ? bits & ~REUSED : 0;
+      words[victim] = bits & REUSED ? bits & ~REUSED : bits & ~(RESIDENT | DIRTY);
       if (bits & REUSED) continue;
       slots[slot] = line;
       return (bits & DIRTY) !== 0;

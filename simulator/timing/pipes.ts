@@ -184,6 +184,7 @@ export class Pipes {
       const isVectorCore = trace.cores[lane.core.index].kind === "vector";
       const copyCycles = isVectorCore ? timing.vectorReadCycles : timing.cubeReadCycles;
       lane.engine = new CopyEngine(
+        trace.spans,
         lane.core.physicalIndex,
         lane.pipe === Pipe.S ? timing.scalarMissCycles : copyCycles,
       );

@@ -2,7 +2,7 @@
 import { BLOCK_BYTES, ceilDiv, REPEAT_BYTES } from "../arithmetic";
 import { Memory } from "../chips/memories";
 import { Pipe } from "../chips/pipes";
-import { GLOBAL_MEMORY, PIPELINE, type ChipTiming } from "../chips/timing";
+import { GLOBAL_MEMORY, PIPELINE, UB_BANKS, type ChipTiming } from "../chips/timing";
 import type { LaunchPlan } from "../launch/plan";
 import type { Access } from "../machine/access";
 import type { Core } from "../machine/core";
@@ -122,7 +122,9 @@ export class Recorder implements StreamObserver {
     trace.cost[id] = Cost.Routine;
     for (const { rate, instructions, repeatsEach, elementBytes } of steps) {
       const cycles = cyclesPerRepeat(rate, elementBytes);
-      trace.work[id] += instructions * repeatsEach * cycles;
+      const conflicts = this.timing.hasBankModel && (rate === "binary" || (rate === "divide" && elementBytes > 2));
+      trace.work[id] += instructions * repeatsEach * cycles * (conflicts ? UB_BANKS.routineReadCycles : 1);
+      trace.issueCycles[id] += instructions * (operationIssueCycles + flagIssueCycles);
       trace.link[id] += instructions;
       this.countRepeats(instructions * repeatsEach, cycles, elementBytes);
     }
