@@ -1,8 +1,9 @@
 import assert from "node:assert/strict";
-import { describe, it } from "mocha";
+import { before, describe, it } from "mocha";
 import { RULES } from "../../simulator/rules";
+import { runCpp, startParser } from "../bridge/support";
 import { simulate } from "../support/simulate";
-import { codeBlocks, inFrame, RULES_PAGE } from "./pairs";
+import { ADVICE_FRAME, codeBlocks, FRAME, inFrame, RULES_PAGE } from "./pairs";
 
 const ENTRIES = new Map(
   RULES_PAGE.split(/^## /m)
@@ -10,11 +11,14 @@ const ENTRIES = new Map(
     .map((entry) => [entry.split("\n")[0], entry]),
 );
 
-function findingsOf(example: string) {
-  return simulate(inFrame(example)).findings;
+function findingsOf(example: string, isAdvice: boolean) {
+  if (example.includes("__global__")) return runCpp(example, "args: []").findings;
+  return simulate(inFrame(example, isAdvice ? ADVICE_FRAME : FRAME), { values: !isAdvice }).findings;
 }
 
 describe("docs/rules.md", () => {
+  before(startParser);
+
   it("has one entry for each rule, and no other", () => {
     assert.deepEqual([...ENTRIES.keys()], RULES.map(({ id }) => id).sort());
   });
@@ -24,7 +28,9 @@ describe("docs/rules.md", () => {
       const entry = ENTRIES.get(id) ?? "";
       assert.match(entry, new RegExp(`^_[^_]*${severity}[^_]*\\._`, "im"));
       const [faulty, corrected] = codeBlocks(entry).map((example) =>
-        findingsOf(example).filter((finding) => finding.rule === id || finding.severity !== "advice"),
+        findingsOf(example, severity === "advice").filter(
+          (finding) => finding.rule === id || finding.severity !== "advice",
+        ),
       );
       assert.deepEqual(
         faulty.map(({ rule }) => rule),

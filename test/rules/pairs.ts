@@ -10,18 +10,16 @@ import { ROOT, simulate, type Options } from "../support/simulate";
 export const RULES_PAGE = readFileSync(resolve(ROOT, "docs", "rules.md"), "utf8").replaceAll("\r\n", "\n");
 
 export function codeBlocks(markdown: string) {
-  return [...markdown.matchAll(/^```ts\n(.*?)^```/gms)].map(([, code]) => code);
+  return [...markdown.matchAll(/^```(?:ts|cpp)\n(.*?)^```/gms)].map(([, code]) => code);
 }
 
-const [FRAME] = codeBlocks(RULES_PAGE);
+export const [FRAME, ADVICE_FRAME] = codeBlocks(RULES_PAGE);
 
-export function inFrame(body: string) {
+export function inFrame(body: string, frame = FRAME) {
   if (/\b(launch|sweep)\(/.test(body)) return body;
-  const settings = /\/\/ launch: (.*)/.exec(body)?.[1] ?? "";
-  return FRAME.replace(/^.*\/\/ The example goes here.*$/m, () => body).replace(
-    "blockDim: 1,",
-    `blockDim: 1, ${settings && `${settings},`}`,
-  );
+  const settings = /\/\/ launch: (.*)/.exec(body)?.[1];
+  const launched = settings ? frame.replace("  args:", `  ...{ ${settings} }, args:`) : frame;
+  return launched.replace(/^.*\/\/ The example goes here.*$/m, () => body);
 }
 
 const MARK_LINE = /^\s*\/\/\s*<?\^.*$/gm;

@@ -2,7 +2,7 @@
 // that its flags allow and with other garbage in memory, and sees whether the result changes.
 import { ON_CHIP_MEMORIES } from "../../../simulator/chips/memories";
 import { PIPE_COUNT, Pipe } from "../../../simulator/chips/pipes";
-import type { OutputReport } from "../../../simulator/launch/report";
+import type { LaunchReport, OutputReport } from "../../../simulator/launch/report";
 import type { Core } from "../../../simulator/machine/core";
 import type { Channel, Flag } from "../../../simulator/machine/flags";
 import { InstructionKind, type Instruction } from "../../../simulator/machine/instruction";
@@ -18,7 +18,7 @@ export interface Recording {
 }
 
 /** Notes the instructions of the one launch that `run` runs with values. */
-export function record(run: () => void): Recording {
+export function record(run: () => LaunchReport) {
   let recording: Recording | undefined;
   const { submit } = Machine.prototype;
   Machine.prototype.submit = function (this: Machine, core, instruction) {
@@ -30,11 +30,11 @@ export function record(run: () => void): Recording {
     submit.call(this, core, instruction);
   };
   try {
-    run();
+    const report = run();
+    return { recording: recording!, report };
   } finally {
     Machine.prototype.submit = submit;
   }
-  return recording!;
 }
 
 /** Names a schedule under which the outputs or a scalar read differ from those of the recorded run, if there is one. */

@@ -21,18 +21,20 @@ function smallLaunches(file: string) {
 
 /** The rule that reports the mutant, or "harmless". It throws if the mutant is neither. */
 function verdictOn({ title, source }: Mutant, file: string, launches: string[]) {
-  const survived = [];
-  for (const name of launches) {
-    let run!: ReturnType<typeof simulateFile>;
-    const recording = record(() => (run = simulateFile(file, { unsaved: { [file]: source }, names: [name] })));
-    assert.ok(run.report, `${title} does not load: ${JSON.stringify(run.findings)}`);
-    const finding = run.problems.find(({ rule }) => rule !== "fixpipe-alignment");
-    if (finding) return finding.rule;
-    assert.equal(run.report.status, "passed", title);
-    survived.push({ recording, outputs: run.report.outputs });
+  const run = (name: string, values: boolean) =>
+    simulateFile(file, { unsaved: { [file]: source }, names: [name], values });
+  for (const values of [false, true]) {
+    for (const name of launches) {
+      const { report, problems } = run(name, values);
+      assert.ok(report, `${title} does not load: ${JSON.stringify(problems)}`);
+      const finding = problems.find(({ rule }) => rule !== "fixpipe-alignment");
+      if (finding) return finding.rule;
+    }
   }
-  for (const { recording, outputs } of survived) {
-    assert.equal(findHarm(recording, outputs), undefined, `${title} is harmful, but was not reported`);
+  for (const name of launches) {
+    const { recording, report } = record(() => run(name, true).report);
+    assert.equal(report.status, "passed", title);
+    assert.equal(findHarm(recording, report.outputs), undefined, `${title} is harmful, but was not reported`);
   }
   return "harmless";
 }
@@ -57,9 +59,8 @@ describe("mutants of the examples", () => {
 
 describe("the worst schedules", () => {
   function harmOf(body: string) {
-    let run!: ReturnType<typeof simulate>;
-    const recording = record(() => (run = simulate(inFrame(body))));
-    return findHarm(recording, run.report.outputs);
+    const { recording, report } = record(() => simulate(inFrame(body)).report);
+    return findHarm(recording, report.outputs);
   }
 
   const ALL = "PipeBarrier(PIPE_ALL);";
