@@ -1,3 +1,4 @@
+import "../../api/cpp/rules";
 import "./alloc-count";
 import "./api-misuse";
 import "./buffer-capacity";
