@@ -27,7 +27,11 @@ async function handle({ job, translations }: JobRequest): Promise<void> {
     },
   });
   const { findings, launches, sweeps, files } = result;
-  send({ kind: "done", result: { findings, launches, sweeps, files }, residentBytes: process.memoryUsage.rss() });
+  send({
+    kind: "done",
+    result: { findings, launches, sweeps, files },
+    peakBytes: process.resourceUsage().maxRSS * 1024,
+  });
 }
 
 /** A busy process never sees its channel close, so a thread watches for the parent's death. */

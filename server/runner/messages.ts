@@ -10,4 +10,4 @@ export type ChildMessage =
   | { kind: "launchStart"; launch: DeclaredLaunch; index: number; total: number }
   | { kind: "progress"; fraction: number }
   | { kind: "result"; result: JobResult["results"][number] }
-  | { kind: "done"; result: Omit<JobResult, "results">; residentBytes: number };
+  | { kind: "done"; result: Omit<JobResult, "results">; peakBytes: number };

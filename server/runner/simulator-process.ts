@@ -25,6 +25,8 @@ const RECYCLE_BYTES = 500 * 2 ** 20;
 export class SimulatorProcess {
   /** The language of findings, by English message. */
   translations: Record<string, string> = {};
+  /** The most memory that the process had held by the end of the last job. */
+  peakBytes = 0;
   private child: ChildProcess | undefined;
   private childMegabytes = 0;
   private stderrTail = "";
@@ -111,7 +113,8 @@ export class SimulatorProcess {
       const onMessage = (message: ChildMessage): void => {
         if (message.kind === "progress") return listener.onProgress?.(message.fraction);
         if (message.kind === "done") {
-          return settle(() => resolve({ ...message.result, results }), message.residentBytes < RECYCLE_BYTES);
+          this.peakBytes = message.peakBytes;
+          return settle(() => resolve({ ...message.result, results }), message.peakBytes < RECYCLE_BYTES);
         }
         running = message.kind === "launchStart" ? message.launch : undefined;
         deadline.refresh();

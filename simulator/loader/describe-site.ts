@@ -24,6 +24,7 @@ export function describeSite(unit: SourceUnit, file: ts.SourceFile, node: ts.Nod
   return {
     ...location,
     callee: isCall || ts.isElementAccessExpression(node) ? nameOf(node.expression, file) : "",
+    receiver: isCall && ts.isPropertyAccessExpression(node.expression) ? nameOf(node.expression.expression, file) : "",
     argumentNames: isCall ? (node.arguments ?? []).map((argument) => nameOf(argument, file)) : [],
     resultName: resultName(node, file),
     ignoredRules: unit.ignoredRulesAt?.(location) ?? ignoredRules(node, file),

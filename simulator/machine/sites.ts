@@ -11,6 +11,8 @@ export interface Location {
 export interface Site extends Location {
   /** The called name, as written. */
   callee: string;
+  /** For a method: the variable or field that it is called on. */
+  receiver?: string;
   /** Each argument's variable or field name, or "" where it has none. */
   argumentNames: string[];
   /** The variable or field that receives the result, or "". */

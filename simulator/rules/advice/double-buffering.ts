@@ -16,17 +16,16 @@ const MIN_TILES = 4;
 export function adviseDoubleBuffering({ summary, sites, buffers, findings }: AdviceContext): void {
   const { limiting, duration } = summary;
   if (limiting.ratio > SATURATED || limiting.pipe === Pipe.S || isNearRoofline(summary)) return;
+  const single = buffers.filter(({ site, count }) => count === 1 && sites[site].argumentNames.length === 3);
   // The limiting pipe waits for a free buffer at an AllocTensor, or for a late one at a DeQue.
   const waits = summary.sites.filter(({ site, pipe, count, cores }) => {
-    return (
-      pipe === limiting.pipe && ["AllocTensor", "DeQue"].includes(sites[site].callee) && count >= MIN_TILES * cores
-    );
+    const { callee, receiver } = sites[site];
+    const isOnSingle = ["AllocTensor", "DeQue"].includes(callee) && single.some(({ name }) => name === receiver);
+    return isOnSingle && pipe === limiting.pipe && count >= MIN_TILES * cores;
   });
   const stall = waits.reduce((sum, cost) => sum + cost.stall, 0);
-  const singles = buffers.filter(
-    ({ site, count }) => count === 1 && sites[site].argumentNames.length === 3 && sites[site].callee === "InitBuffer",
-  );
-  if (stall < (1 - SATURATED) * duration || singles.length === 0) return;
+  if (stall < (1 - SATURATED) * duration) return;
+  const singles = single.filter(({ name }) => waits.some(({ site }) => sites[site].receiver === name));
   const [first, ...others] = singles;
   findings.report(
     rule,

@@ -33,7 +33,7 @@ export function adviseOnL2(context: AdviceContext): void {
       ...[...sizes, rounded(passes)],
     );
     findings.report(rule, misses[0].site, message);
-  } else if (outputs > 0 && outputs <= l2) {
+  } else if (outputs <= l2 && summary.sites.some(({ pipe, bytes }) => pipe === Pipe.MTE3 && bytes > l2 / 8)) {
     const message = t(
       "The buffers hold {0} MiB and L2 {1} MiB, so inputs that are read only once push the results out to memory. Call SetL2CacheHint(CacheMode.CACHE_MODE_DISABLE) on the inputs.",
       ...sizes,
