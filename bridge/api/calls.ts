@@ -1,5 +1,6 @@
 // Calls of the API. The table says what becomes of each template argument, and the signatures which overload is meant.
 import { isVendorName } from "../../simulator/api/missing-names";
+import type { TemplateRole } from "../../simulator/api/table";
 import { t } from "../../simulator/text";
 import type { Segment } from "../syntax/declarators";
 import type { Node } from "../syntax/node";
@@ -183,6 +184,7 @@ function match(
     // A data argument may be cut to size on purpose; a count or a stride never is.
     const given =
       /value|scalar/i.test(parameter?.name ?? "") || parameter?.isRest ? { ...argument, warning: undefined } : argument;
+    if (parameter?.isRest && given.type.kind === "gm") return primary(`${use(cx, "addressOf")}(${given.code})`, INT64);
     if (parameter?.isRest)
       return given.braces ? undefined : given.type.kind === "pointer" && given.pointee ? given.pointee : given;
     return parameter && fitArgument(cx, given, parameter.shapes, at, isLoose);
@@ -190,7 +192,9 @@ function match(
   if (!fitted.every((argument) => argument !== undefined)) return undefined;
   if (slot < 0) return { overload, args: fitted };
   const shapes = fieldShapes(takesOptions(parameters[slot])!.name);
-  const values = [...options].map(([key, value]) => [key, fitArgument(cx, value, shapes.get(key)!, at, true)] as const);
+  const values = [...options].map(
+    ([key, value]) => [key, fitArgument(cx, value, shapes.get(key)!, at, value.type.kind !== "enum")] as const,
+  );
   if (values.some(([, value]) => !value)) return undefined;
   const gap = Array.from({ length: Math.max(0, slot - args.length) }, () => primary("undefined", INT32));
   return {
@@ -201,6 +205,42 @@ function match(
       primary(`{ ${values.map(([key, value]) => `${key}: ${within(value!, ASSIGNMENT)}`).join(", ")} }`, INT32),
     ],
   };
+}
+
+/** One way of passing a call's template arguments. */
+interface Form {
+  leading: Expr[];
+  options: Map<string, Expr>;
+}
+
+/** The table's way first. It has one list of roles for each name, so an overload with another list is found by its types. */
+function formsOf(
+  cx: Context,
+  roles: readonly TemplateRole[],
+  template: TemplateArgument[],
+  isQueue: boolean,
+  at: Node,
+): Form[] {
+  const all = (list: TemplateArgument[]): Expr[] => list.map((argument) => asArgument(cx, argument, at));
+  const forms: Form[] = [];
+  if (template.length <= roles.length) {
+    const named = template.flatMap((argument, index) =>
+      roles[index].startsWith("option:") ? [[roles[index].slice(7), all([argument])[0]] as const] : [],
+    );
+    const leading = all(template.filter((_, index) => roles[index] === "leading"));
+    forms.push({ leading, options: new Map(named) });
+    // The forms with a count always set the mask, and have no such option.
+    forms.push({ leading, options: new Map(named.filter(([key, { value }]) => key !== "isSetMask" || value !== 1n)) });
+  }
+  const [enums, others] = [true, false].map((isEnum) =>
+    template.filter(({ value }) => value && (value.type.kind === "enum") === isEnum),
+  );
+  if (enums.length > 0 || isQueue) {
+    if (others.length === 0)
+      forms.push({ leading: all(template), options: new Map() }, { leading: all(enums), options: new Map() });
+    if (others.length === 1) forms.push({ leading: all(enums), options: new Map([["isReuseSource", all(others)[0]]]) });
+  }
+  return forms;
 }
 
 /** `owner` is given for a method. */
@@ -215,46 +255,13 @@ function resolve(
   const entry = tableEntry(name, owner);
   const overloads = overloadsOf(owner ? `${owner}.${name}` : name) ?? [];
   if (entry) cx.kernel.groups.add(entry.group);
-  const roles = entry?.template ?? [];
-  const options = new Map<string, Expr>();
-  const forms: Expr[][] = [];
-  if (template.length <= roles.length) {
-    const leading = template
-      .filter((_, index) => roles[index] === "leading")
-      .map((argument) => asArgument(cx, argument, at));
-    template.forEach(
-      (argument, index) =>
-        roles[index].startsWith("option:") && options.set(roles[index].slice(7), asArgument(cx, argument, at)),
-    );
-    forms.push([...leading, ...args]);
-  }
-  // A queue's methods have several lists of template parameters, and the table has only the commonest.
-  if (owner && lineage(owner).includes("TQueBind")) {
-    forms.push(
-      ...[template, template.filter(({ value }) => value)].map((list) => [
-        ...list.map((argument) => asArgument(cx, argument, at)),
-        ...args,
-      ]),
-    );
-  }
-  const pattern = template[1]?.value;
-  // A reduction by pattern shares its name with the vector unit's, whose template parameters the table has.
-  if (pattern?.type.kind === "enum" && pattern.type.name === "ReducePattern") {
-    options.clear();
-    if (template[2]) options.set("isReuseSource", asArgument(cx, template[2], at));
-    forms.splice(0, forms.length, [pattern, ...args]);
-  }
-  // The forms with a count always set the mask, and have no such option.
-  const choices =
-    options.get("isSetMask")?.value === 1n
-      ? [options, new Map([...options].filter(([key]) => key !== "isSetMask"))]
-      : [options];
+  const forms = formsOf(cx, entry?.template ?? [], template, lineage(owner ?? "").includes("TQueBind"), at);
   for (const isLoose of [false, true]) {
-    for (const [form, chosen, overload] of forms.flatMap((form) =>
-      choices.flatMap((chosen) => overloads.map((overload) => [form, chosen, overload] as const)),
-    )) {
-      const found = match(cx, overload, form, chosen, at, isLoose);
-      if (found) return found;
+    for (const { leading, options } of forms) {
+      for (const overload of overloads) {
+        const found = match(cx, overload, [...leading, ...args], options, at, isLoose);
+        if (found) return found;
+      }
     }
   }
   const list = args.map(({ type, braces }) => (braces ? "{…}" : describe(type).replace(/<.*/, ""))).join(", ");

@@ -118,7 +118,7 @@ export function apiTypeMember(cx: Context, type: CType, { name }: Segment): Mean
 export function apiAnnotation(cx: Context, type: Extract<CType, { kind: "api" | "params" }>, at: Node): string {
   const shape = typeShape(type.name);
   if (!shape) return "any";
-  if (type.kind === "params") return type.name === "ShapeInfo" ? use(cx, type.name) : `Required<${use(cx, type.name)}>`;
+  if (type.kind === "params") return `${use(cx, "Complete")}<${use(cx, type.name)}${shape.element ? "<any>" : ""}>`;
   const element = type.args[0]?.type ?? UNKNOWN_TYPE;
   if (!shape.element) return use(cx, type.name);
   return `${use(cx, type.name)}<${element.kind === "unknown" || element.kind === "api" ? "any" : dtypeCode(cx, element, at)}>`;

@@ -54,10 +54,20 @@ export function readSignatures(): SignatureFile {
     if (isWrapper) return shape(type.aliasTypeArguments![0]);
     const members = publicMembers(type);
     const given = type.symbol?.flags & SymbolFlags.Interface ? type.symbol.name : type.aliasSymbol?.name;
-    const name =
-      given && !/^(Omit|Pick|Record)$/.test(given) ? given : `{${members.map((member) => member.name).join(",")}}`;
+    const name = given && !/^(Omit|Pick|Record)$/.test(given) ? given : anonymousName(type, members);
     if (!file.fields[name]) describeMembers(name, members);
     return `struct:${name}`;
+  }
+
+  const anonymousNames = new Map<string, string>();
+
+  /** Its fields' names, and a mark for each other type that has had those. */
+  function anonymousName(type: ts.Type, members: ts.Symbol[]): string {
+    const spelling = checker.typeToString(type, undefined, ts.TypeFormatFlags.NoTruncation);
+    let name = `{${members.map((member) => member.name).join(",")}}`;
+    while ((anonymousNames.get(name) ?? spelling) !== spelling) name += "'";
+    anonymousNames.set(name, spelling);
+    return name;
   }
 
   function publicMembers(type: ts.Type): ts.Symbol[] {
@@ -120,7 +130,13 @@ export function readSignatures(): SignatureFile {
     const symbol = alias.flags & SymbolFlags.Alias ? checker.getAliasedSymbol(alias) : alias;
     // Launches and the helpers of translated code have no counterpart in C++.
     if (/\/simulator\/(launch|api\/cpp)\//.test(symbol.declarations![0].getSourceFile().fileName)) continue;
-    if (symbol.flags & SymbolFlags.Type) file.types[alias.name] = shape(checker.getDeclaredTypeOfSymbol(symbol));
+    if (symbol.flags & SymbolFlags.Type) {
+      const isGeneric = symbol.declarations!.some(
+        (declaration) =>
+          ts.isInterfaceDeclaration(declaration) && declaration.typeParameters?.some((parameter) => !parameter.default),
+      );
+      file.types[alias.name] = `${shape(checker.getDeclaredTypeOfSymbol(symbol))}${isGeneric ? ":*" : ""}`;
+    }
     if (!(symbol.flags & SymbolFlags.Value) || symbol.flags & SymbolFlags.Enum) continue;
     const type = checker.getTypeOfSymbol(symbol);
     const signatures = [...type.getCallSignatures(), ...type.getConstructSignatures()];

@@ -6,7 +6,7 @@ import { t } from "../../simulator/text";
 import type { Node } from "../syntax/node";
 import { refuse, use, type Context } from "../translate/context";
 import { convert } from "../translate/conversions";
-import { anyEffect, ASSIGNMENT, PRIMARY, primary, quote, within, type Expr } from "../translate/expr";
+import { anyEffect, ASSIGNMENT, literal, PRIMARY, primary, quote, within, type Expr } from "../translate/expr";
 import { initialize } from "../translate/construction";
 import { describe, INT32, INT64, integerType, UINT32, type ApiType, type CType } from "../translate/types";
 import { fitArgument, isDataClass } from "./calls";
@@ -74,10 +74,11 @@ export function constructParams(
   );
   const properties = order.flatMap((name) => {
     const { initial } = fields.get(name)!;
+    const isSpelled = isKept || (isAmbiguous && initial !== undefined);
     const code = parts.has(name)
       ? within(parts.get(name)!, ASSIGNMENT)
-      : (isKept || isAmbiguous) && initial !== undefined
-        ? JSON.stringify(initial, (_, part) => (typeof part === "bigint" ? Number(part) : part)).replaceAll(",", ", ")
+      : isSpelled
+        ? defaultCode(cx, initial, shapes.get(name)?.[0])
         : undefined;
     return code === undefined ? [] : [code === name ? name : `${name}: ${code}`];
   });
@@ -85,6 +86,14 @@ export function constructParams(
     parts,
     hasEffect: anyEffect(args),
   });
+}
+
+function defaultCode(cx: Context, initial: unknown, shape: Shape | undefined): string {
+  if (initial === undefined) return "undefined!";
+  const members = shape?.kind === "enum" ? Object.entries(exportedValue(shape.name) ?? {}) : [];
+  const member = members.find(([, value]) => value === initial);
+  if (member) return `${use(cx, shape!.name)}.${member[0]}`;
+  return JSON.stringify(initial, (_, part) => (typeof part === "bigint" ? Number(part) : part)).replace(/[,:]/g, "$& ");
 }
 
 /** Its constructors, by their number of arguments. */
@@ -101,7 +110,17 @@ function constructShape(cx: Context, type: CType, args: Expr[], at: Node): Expr 
   const names =
     SHAPE_CONSTRUCTORS.get(args.length) ??
     refuse(cx, at, t("These initialisers do not match the fields of {0}.", "ShapeInfo"));
-  return primary(args.length === 0 ? "{ shape: [] }" : objectOf(cx, "ShapeInfo", names, args, at), type);
+  const given = (name: string): Expr | undefined => args[names.indexOf(name)];
+  const [dimensions, shape] = [
+    given("shapeDim") ?? literal(0n, INT32),
+    given("shape") ?? primary("[]", { kind: "array", of: UINT32 }),
+  ];
+  if (anyEffect([dimensions, shape]))
+    refuse(cx, at, t("These initialisers do not match the fields of {0}.", "ShapeInfo"));
+  const format =
+    given("dataFormat") ?? primary(`${use(cx, "DataFormat")}.ND`, { kind: "enum", name: "DataFormat", base: INT32 });
+  const all = [dimensions, shape, given("originalShapeDim") ?? dimensions, given("originalShape") ?? shape, format];
+  return primary(objectOf(cx, "ShapeInfo", SHAPE_CONSTRUCTORS.get(all.length)!, all, at), type);
 }
 
 function objectOf(cx: Context, owner: string, names: string[], args: Expr[], at: Node): string {

@@ -153,6 +153,14 @@ export function allFields(cx: Context, instance: ClassInstance): Field[] {
   ];
 }
 
+/** Those that have been translated so far. */
+export function knownFields(cx: Context, { base, fields }: ClassInstance): Field[] {
+  return [
+    ...(base ? knownFields(cx, base) : []),
+    ...fields.flatMap((entry) => cx.pass.memo<Field>(entry).get("") ?? []),
+  ];
+}
+
 /** A special member that is `= default`, `= delete` or empty changes nothing. */
 export function doesNothing({ node }: FunctionEntry): boolean {
   const body = node.get("body");

@@ -6,13 +6,13 @@ import type { FunctionEntry } from "../program/scope";
 import type { Node } from "../syntax/node";
 import { callUserFunction } from "./calls";
 import { callConstructor, className, copyOfObject, hasNoConstructor, soleConstructor } from "./class-code";
-import { allFields, doesNothing, isDerivedFrom, type ClassInstance } from "./classes";
+import { allFields, doesNothing, isDerivedFrom, knownFields, type ClassInstance } from "./classes";
 import { marked, QuietStop, refuse, use, type Context } from "./context";
 import { convert } from "./conversions";
 import { annotation } from "./declared";
 import { anyEffect, argumentList, ASSIGNMENT, literal, primary, unknown, valueOnly, within, type Expr } from "./expr";
 import { resolveOverload } from "./overloads";
-import { noteStore } from "./places";
+import { isNeverAssigned, noteStore } from "./places";
 import { nullPointer } from "./pointers";
 import { describe, isArithmetic, isObject, isSameType, isTensor, type CType } from "./types";
 
@@ -23,8 +23,8 @@ export function defaultValue(cx: Context, type: CType, at: Node, declaration?: N
   if (type.kind === "array") return repeated(cx, type, [], defaultValue(cx, type.of, at, declaration), at);
   if (type.kind === "class" && hasNoConstructor(type.instance)) return newObject(cx, type.instance, at);
   if (isObject(type) || isTensor(type)) return construct(cx, type, [], at);
-  const { choices, facts } = cx.pass;
-  if (choices.purpose === "run" || !facts.has("assigned", declaration)) return undefined;
+  const { choices } = cx.pass;
+  if (choices.purpose === "run" || isNeverAssigned(cx, declaration)) return undefined;
   return choices.purpose === "static" ? unknown(type) : isArithmetic(type) ? construct(cx, type, [], at) : undefined;
 }
 
@@ -140,6 +140,9 @@ function aggregate(cx: Context, instance: ClassInstance, args: Expr[], names: (s
 export function initialize(cx: Context, given: Expr, type: CType, at: Node): Expr {
   if (given.braces) return construct(cx, type, [given], given.braces.node);
   const value = convert(cx, given, type, at);
+  // What the API returns has read-only arrays in TypeScript.
+  if (type.kind === "params" && !value.place && value.hasEffect && !value.parts)
+    return { ...value, ...primary(`(${value.code} as ${annotation(cx, type, at)})`, type) };
   if (!value.place || value.type.kind === "unknown" || (!isObject(type) && !isTensor(type)))
     return { ...value, place: undefined };
   const copied = (code: string): Expr => ({ ...valueOnly(value), ...primary(code, value.type) });
@@ -176,12 +179,13 @@ export function destructors(cx: Context, object: Expr, at: Node, endsKernel: boo
     own.length > 0
       ? [`${callUserFunction(cx, resolveOverload(cx, own, undefined, [], at)!, [], at, object).code};`]
       : [];
-  const members = instance.fields.toReversed().flatMap((entry) => {
-    const field = cx.pass.memo<ReturnType<typeof allFields>[0]>(entry).get("");
-    return !field || field.declared.isReference
-      ? []
-      : destructors(cx, primary(`${object.code}.${field.spelled}`, field.declared.type), at, endsKernel, depth + 1);
-  });
+  const members = knownFields(cx, instance)
+    .toReversed()
+    .flatMap(({ owner, spelled, declared }) =>
+      owner !== instance || declared.isReference
+        ? []
+        : destructors(cx, primary(`${object.code}.${spelled}`, declared.type), at, endsKernel, depth + 1),
+    );
   const base = instance.base
     ? destructors(cx, { ...object, type: { kind: "class", instance: instance.base } }, at, endsKernel, depth + 1)
     : [];

@@ -40,6 +40,8 @@ export type Fact =
   | "exact integers"
   /** Of the whole file: it changes the handle of a LocalTensor, so that copies of one must be real. */
   | "changes tensors"
+  /** Of the whole file: some of it is not translated, and may assign anything. */
+  | "incomplete"
   /** Of a name: both a local variable and something at the top level want it. */
   | "top-level name";
 
@@ -66,7 +68,7 @@ export class QuietStop extends Error {}
 const STEPS_PER_KILOBYTE = 250;
 
 export class Pass {
-  readonly output = new Output((name) => !!typeShape(name) || /^(Ref|Pointer|TilingSource)$/.test(name));
+  readonly output = new Output((name) => !!typeShape(name) || /^(Complete|Ref|Pointer|TilingSource)$/.test(name));
   readonly localNames = new Set<string>();
   /** Assumptions that the reader of an import must know of. */
   readonly notes = new Map<string, SourceFault>();

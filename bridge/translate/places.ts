@@ -34,7 +34,7 @@ export function checkedRead(cx: Context, variable: Expr, at: Node): Expr {
   const isDoubtful =
     choices.purpose === "run"
       ? place.startsEmpty || place.isIndirect || facts.has("doubtful", place.declaration)
-      : place.startsEmpty && !facts.has("assigned", place.declaration);
+      : place.startsEmpty && isNeverAssigned(cx, place.declaration);
   if (!isDoubtful) return variable;
   const name = at.text.replace(/^this ?-> ?/, "").slice(0, 60);
   return {
@@ -44,6 +44,10 @@ export function checkedRead(cx: Context, variable: Expr, at: Node): Expr {
     unchecked: code,
     place: { ...place, target: place.target ?? code },
   };
+}
+
+export function isNeverAssigned({ pass: { facts } }: Context, declaration: Node | undefined): boolean {
+  return !facts.has("assigned", declaration) && !facts.has("incomplete");
 }
 
 /** Copying a value that was never assigned harms nothing yet, so the check moves on to where it is put. */

@@ -33,6 +33,7 @@ export function guarded(
   } catch (thrown) {
     const isFault = thrown instanceof SourceFault && (thrown.rule === untranslatedCode || thrown.rule === kernelError);
     if (!isFault && !(thrown instanceof QuietStop)) throw thrown;
+    cx.pass.facts.learn("incomplete");
     const fault = isFault ? thrown : undefined;
     const place = fault?.location && fault.location.file !== BUILT_IN ? fault.location : cx.pass.placeOf(node);
     // The static read has the finding already.

@@ -1,7 +1,7 @@
 // Writes a first launch for a C++ kernel: every parameter and tiling field is there, with a value to replace.
 import { basename } from "node:path";
 import { assumedTypeMacros, isBuildMacro } from "../../bridge/defines";
-import { allFields } from "../../bridge/translate/classes";
+import { knownFields } from "../../bridge/translate/classes";
 import { importStatement, indent, isReserved } from "../../bridge/translate/output";
 import type { KernelBody } from "../../bridge/translate/kernels";
 import { isTypeParameter, parameterName } from "../../bridge/translate/templates";
@@ -109,7 +109,7 @@ function placeholder(kernel: KernelBody, type: CType, name: string, use: (name: 
       "}",
     ].join("\n");
   if (type.kind === "class")
-    return object(allFields(kernel.cx, type.instance).map(({ spelled, declared }) => [spelled, declared.type]));
+    return object(knownFields(kernel.cx, type.instance).map(({ spelled, declared }) => [spelled, declared.type]));
   if (type.kind === "open") return object([...kernel.state.openFields].map((field) => [field, { kind: "unknown" }]));
   if (type.kind === "array")
     return type.length! > 8

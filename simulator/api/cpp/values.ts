@@ -16,6 +16,15 @@ export interface Ref<Value> {
   value: Value;
 }
 
+/** One of the API's parameter structs as a C++ variable: it has every field, and each can be changed. */
+export type Complete<Params> = {
+  -readonly [Field in keyof Params as Exclude<Field, "srcGap" | "dstGap">]-?: NonNullable<
+    Params[Field]
+  > extends readonly (infer Element)[]
+    ? Element[]
+    : Params[Field];
+};
+
 /** A C++ pointer to a variable, a member or an element of an array. */
 export class Pointer<Value> implements Ref<Value> {
   /** @internal */
@@ -98,5 +107,5 @@ export function addressOf(pointer: GlobalPointer<DType>): number {
 export function untranslated(message: string): never {
   const core = currentCore();
   // The static read of a C++ file is given no message, because the translator has reported it already.
-  return message ? core.halt(untranslatedCode, message) : core.raise("halt");
+  return message ? core.halt(untranslatedCode, message) : core.raise("exit");
 }
