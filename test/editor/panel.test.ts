@@ -88,10 +88,18 @@ describe("the pipeline panel", function () {
   });
 
   it("highlights the slices of the line that the cursor is put on", async () => {
-    await editor().open(ADD, ADD_CALL);
-    await editor().page.keyboard.press("End");
-    // Eight cores add 16 tiles each.
-    await reads(panel().locator(".matches"), /^Slices from line \d+: 128$/);
+    const line =
+      examples(ADD)
+        [ADD].split("\n")
+        .findIndex((text) => text.includes(ADD_CALL)) + 1;
+    await until("the line's slices", async () => {
+      // Eight cores add 16 tiles each.
+      if ((await panel().locator(".matches").innerText()) === `Slices from line ${line}: 128`) return true;
+      await editor().open(ADD, ADD_CALL);
+      await editor()
+        .page.locator(".view-line", { hasText: ADD_CALL })
+        .click({ position: { x: 60, y: 8 } });
+    });
   });
 
   it("goes by keyboard from a match to its wait, to the wait's cause, and to the source", async () => {

@@ -10,8 +10,9 @@ import type { FetchedWindow } from "./window-cache";
 
 /** The opacity of what is not highlighted, while something is. */
 const DIMMED = 0.2;
-const MIN_LABEL_PIXELS = 28;
-const LABEL_PADDING = 5;
+const MIN_LABEL_PIXELS = 18;
+const MIN_LABEL_CHARACTERS = 5;
+const LABEL_PADDING = 4;
 /** How far before the end of its cause an arrow starts. */
 const ARROW_REACH = 26;
 const MAX_MEASURED_LABELS = 4000;
@@ -196,7 +197,7 @@ export class Painter {
     if (label !== undefined) return label;
     label = name.slice(0, 100);
     for (let length = label.length - 1; length > 0 && this.context.measureText(label).width > width; length--) {
-      label = `${name.slice(0, length)}…`;
+      label = length < MIN_LABEL_CHARACTERS ? "" : `${name.slice(0, length)}…`;
     }
     if (this.labels.size > MAX_MEASURED_LABELS) this.labels.clear();
     this.labels.set(key, label);
