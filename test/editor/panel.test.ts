@@ -10,7 +10,8 @@ import { until } from "./support/until";
 
 const ADD = "add.asc.ts";
 const ADD_CALL = "Add(zLocal, xLocal, yLocal, count);";
-const SWEEP = `
+const LAUNCHES = `launch("aligned", add_custom, () => addLaunch(8 * 2048, 8, 128));
+
 sweep("tiles", add_custom, { tileLength: [128, 1024, 32768], blockDim: [2, 8] }, (point) =>
   addLaunch(65536, point.blockDim, point.tileLength),
 );`;
@@ -23,7 +24,9 @@ function reads(element: Locator, pattern: RegExp) {
 describe("the pipeline panel", function () {
   const editor = useEditor(this, () => ({
     files: {
-      [ADD]: examples(ADD)[ADD].replace("launch, output", "launch, sweep, output") + SWEEP,
+      [ADD]: examples(ADD)
+        [ADD].replace("launch, output", "launch, sweep, output")
+        .replace(/^launch\([^]*/m, LAUNCHES),
       "hostile.asc.ts": HOSTILE_KERNEL,
     },
     viewport: { width: 1600, height: 1000 },
