@@ -20,6 +20,8 @@ export enum Trait {
   UnitFlag = 2,
   /** An Mmad so small that the next one can overtake its result. */
   SmallMmad = 4,
+  /** A scalar access to GM past the data cache. Cores signal each other by writing and polling such words. */
+  Uncached = 8,
 }
 
 /** The operation that is being checked. One object serves them all. */
@@ -32,6 +34,8 @@ export interface Operation {
   traits: number;
   /** For a scalar access to GM. */
   line: CachedLine | undefined;
+  /** For an uncached store: what a core that reads its value may take as done. */
+  published: Clock | undefined;
 }
 
 /** One operation's access through one operand. */
@@ -43,6 +47,7 @@ export class Touch implements Stamp, Operation {
   site = 0;
   traits = 0;
   line: CachedLine | undefined = undefined;
+  published: Clock | undefined = undefined;
   /** Whether it still holds all the bytes of `access` and no others, so that a repeat only needs to renumber it. */
   isIntact = true;
 
@@ -58,12 +63,13 @@ export class Touch implements Stamp, Operation {
     this.repeat(operation);
   }
 
-  repeat({ count, id, site, traits, line }: Operation): void {
+  repeat({ count, id, site, traits, line, published }: Operation): void {
     this.count = count;
     this.id = id;
     this.site = site;
     this.traits = traits;
     this.line = line;
+    this.published = published;
   }
 }
 

@@ -93,9 +93,19 @@ export class CoreOrder {
   defer({ pipe }: Instruction): void {
     this.isInScalarRun = false;
     if (pipe === Pipe.S || pipe === Pipe.ALL) return;
-    const atIssue = this.clocks[Pipe.S].copy();
-    atIssue.scalarCount = this.counts[Pipe.S];
-    (this.queued[pipe] ??= new Fifo()).push(atIssue);
+    (this.queued[pipe] ??= new Fifo()).push(this.scalarClock());
+  }
+
+  /** All that the scalar pipe has done or waited for. */
+  scalarClock(): Clock {
+    const clock = this.clocks[Pipe.S].copy();
+    clock.scalarCount = this.counts[Pipe.S];
+    return clock;
+  }
+
+  /** Orders the scalar pipe after another core's `scalarClock`. */
+  follow(other: Clock): void {
+    this.receive(Pipe.S, other);
   }
 
   /** Numbers an operation, and gives its pipe's clock. */
@@ -115,7 +125,7 @@ export class CoreOrder {
   synchronise({ kind, pipe }: Instruction, signal: Signal | undefined): void {
     const clock = this.begin(pipe === Pipe.ALL ? Pipe.S : pipe);
     if (kind === InstructionKind.Set) this.send(clock, pipe, signal!);
-    else if (kind === InstructionKind.Wait) this.receive(pipe, signal!);
+    else if (kind === InstructionKind.Wait) this.receive(pipe, signal!.history as Clock | Gathering);
     else if (kind === InstructionKind.CacheFlush) this.counts[Pipe.S]++;
     else if (kind !== InstructionKind.Barrier) return;
     else if (pipe === Pipe.ALL) this.clocks[Pipe.S] = new Clock(this.actor, [...this.counts], this.latestRemote);
@@ -153,14 +163,13 @@ export class CoreOrder {
     const sent = clock.copy();
     sent.done[pipe] = this.counts[pipe];
     sent.scalarCount = clock.scalarCount;
-    signal.history = signal.history ? gathered(signal).add(sent) : sent;
+    signal.history = signal.history ? gathered(signal.history).add(sent) : sent;
   }
 
-  private receive(pipe: Pipe, signal: Signal): void {
-    const { history } = signal;
+  private receive(pipe: Pipe, history: Clock | Gathering): void {
     const clock = this.writable(pipe);
     if (history instanceof Clock && history.actor === this.actor) return clock.join(history);
-    const news = gathered(signal);
+    const news = gathered(history);
     const { done, version } = this.latestRemote;
     const known = news.includes === done ? news.done : mergeInto(done.slice(), news.done);
     clock.remote = this.latestRemote = new Remote(known, version + 1);
@@ -175,7 +184,7 @@ export class CoreOrder {
 
 /** Whether `stamp` is before one of the signal's sets. */
 export function precedesSignal({ actor, pipe, count }: Stamp, signal: Signal): boolean {
-  return knowsCount(gathered(signal).done, actor, pipe, count);
+  return knowsCount(gathered(signal.history).done, actor, pipe, count);
 }
 
 /** A signal's history as other cores see it. */
@@ -192,7 +201,7 @@ class Gathering {
   }
 }
 
-function gathered({ history }: Signal): Gathering {
+function gathered(history: Signal["history"]): Gathering {
   return history instanceof Gathering ? history : new Gathering().add(history as Clock);
 }
 

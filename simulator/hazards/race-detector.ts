@@ -85,9 +85,21 @@ export class RaceDetector implements StreamObserver {
     operation.site = instruction.site;
     operation.traits = traitsOf(core, instruction);
     operation.line = pipe === Pipe.S ? this.caches.load(order, instruction) : undefined;
+    operation.published = undefined;
+    if (operation.traits & Trait.Uncached) this.signalThroughMemory(core, instruction);
     for (const access of instruction.reads) this.checkAccess(core, access, "read");
     for (const access of instruction.writes) this.checkAccess(core, access, instruction.atomic ?? "write");
     for (const access of instruction.undefines) this.checkAccess(core, access, "write");
+  }
+
+  private signalThroughMemory(core: Core, { reads, writes }: Instruction): void {
+    if (writes.length > 0) this.operation.published = this.order.scalarClock();
+    for (const access of reads) {
+      const writer = this.histories.of(core, access).lastWriter(access.at);
+      if (writer?.published && !this.clock.knows(writer) && writer.actor !== this.order.actor)
+        this.order.follow(writer.published);
+      this.clock = this.order.clocks[Pipe.S];
+    }
   }
 
   private checkAccess(core: Core, given: Access, kind: TouchKind): void {
@@ -118,9 +130,9 @@ export class RaceDetector implements StreamObserver {
 
   private isOrderedWithoutFlags(earlier: Touch): boolean {
     const { actor, pipe, id, traits } = this.operation;
-    if (earlier.actor !== actor) return false;
-    if (earlier.pipe === Pipe.S) return pipe === Pipe.S || ((earlier.traits & Trait.Settled) !== 0 && earlier.id < id);
     const shared = earlier.traits & traits;
+    if (earlier.actor !== actor) return (shared & Trait.Uncached) !== 0 && earlier.kind === "read";
+    if (earlier.pipe === Pipe.S) return pipe === Pipe.S || ((earlier.traits & Trait.Settled) !== 0 && earlier.id < id);
     if (earlier.pipe === pipe) return pipe === Pipe.M && !(this.kind === "read" && shared & Trait.SmallMmad);
     if (!this.isOnL0C || !(shared & Trait.UnitFlag)) return false;
     this.order.link(earlier.pipe, pipe, earlier.count);
@@ -131,8 +143,13 @@ export class RaceDetector implements StreamObserver {
 function traitsOf(core: Core, { pipe, work, reads, writes, unitFlag }: Instruction): number {
   if (pipe === Pipe.S) {
     // Auto-sync covers UB but not a store to GM; a load from GM has its value before the code goes on.
-    if (writes.length > 0 && writes[0].memory === Memory.GM) return Trait.None;
-    return core.launch.autoSync || reads.some(({ memory }) => memory === Memory.GM) ? Trait.Settled : Trait.None;
+    const accesses = writes.length > 0 ? writes : reads;
+    if (accesses.length === 0 || accesses[0].memory !== Memory.GM)
+      return core.launch.autoSync ? Trait.Settled : Trait.None;
+    return (
+      (writes.length > 0 ? Trait.None : Trait.Settled) |
+      (work?.kind === "scalar" && !work.cached ? Trait.Uncached : Trait.None)
+    );
   }
   const isSmall = work?.kind === "mmad" && Math.ceil(work.m / 16) * Math.ceil(work.n / 16) < MIN_PIPELINED_FRACTALS;
   return (unitFlag >= 2 ? Trait.UnitFlag : Trait.None) | (isSmall ? Trait.SmallMmad : Trait.None);

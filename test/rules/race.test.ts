@@ -234,6 +234,23 @@ describe("race: between cores", () => {
   `,
   );
 
+  pair(
+    "follows a signal through a word in GM, for what was done before it was written",
+    `
+    // launch: blockDim: 2${storeOwnIndex}
+    const ready = z.as(int32_t).add(128);
+    if (GetBlockIdx() === 0) {
+      DataCopy(zGm, a, 64);
++     PipeBarrier(PIPE_ALL);
+      WriteGmByPassDCache(ready, 1);
+    } else {
+      while (ReadGmByPassDCache(ready) === 0);
+      DataCopy(b, zGm, 64);
+    //^^^^^^^^^^^^^^^^^^^^ race
+    }
+  `,
+  );
+
   it("is a warning where all write equal bytes, in a dry run too", () => {
     for (const values of [false, true]) {
       const severities = (value: string) => {
