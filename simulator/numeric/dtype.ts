@@ -8,6 +8,7 @@ export class DType<Name extends string = string> {
     readonly bytes: number,
   ) {}
 
+  /** The name. */
   toString(): string {
     return this.name;
   }

@@ -1,5 +1,6 @@
 import { Pipe } from "../../chips/pipes";
 import { t } from "../../text";
+import { Penalty, type Timeline } from "../../timing/timeline";
 import { defineRule } from "../rule";
 import { decisiveCosts, isOwnGlobalCopy, rounded, type AdviceContext } from "./context";
 
@@ -25,7 +26,7 @@ export function adviseOnL2(context: AdviceContext): void {
   );
   const hasHint = sites.some(({ callee }) => callee === "SetL2CacheHint");
   if (misses.length === 0 || hasHint) return;
-  const passes = misses.reduce((sum, { bytes }) => sum + bytes, 0) / inputs;
+  const passes = missedBytes(context.timeline) / inputs;
   const sizes = [Math.round((inputs + outputs) / MEBIBYTE), l2 / MEBIBYTE];
   if (passes > REUSE) {
     const message = t(
@@ -40,4 +41,11 @@ export function adviseOnL2(context: AdviceContext): void {
     );
     findings.report(rule, misses[0].site, message);
   }
+}
+
+/** What loads fetched from memory rather than from L2. */
+function missedBytes({ count, pipe, bytes, penalties }: Timeline): number {
+  let missed = 0;
+  for (let id = 0; id < count; id++) if (pipe[id] === Pipe.MTE2 && penalties[id] & Penalty.L2Miss) missed += bytes[id];
+  return missed;
 }

@@ -22,7 +22,7 @@ export function adviseStaggering(context: AdviceContext): void {
     rule,
     cost.site,
     t(
-      "{0} cores ask for the same GM addresses at once in copies that take {1}% of the estimated time, and are served one by one. Let each core start at another tile, spread evenly over all the tiles.",
+      "{0} cores ask for the same GM addresses at once in copies that take {1}% of the estimated time, and are served one by one. Let the cores start at tiles far apart, as in (i + GetBlockIdx() * tilesPerCore) % tiles.",
       ...[cost.cores, percent(cost.penalties.SameAddress / context.summary.duration)],
     ),
   );
