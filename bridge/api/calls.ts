@@ -4,8 +4,7 @@ import type { TemplateRole } from "../../simulator/api/table";
 import { t } from "../../simulator/text";
 import type { Segment } from "../syntax/declarators";
 import type { Node } from "../syntax/node";
-import { Untranslatable } from "../faults";
-import { marked, refuse, use, type Context } from "../translate/context";
+import { attempt, marked, refuse, use, type Context } from "../translate/context";
 import { toBoolean, toNumber } from "../translate/conversions";
 import { dtypeCode } from "../translate/declared";
 import { argumentList, ASSIGNMENT, PRIMARY, primary, within, type Expr } from "../translate/expr";
@@ -84,7 +83,10 @@ function fitShape(cx: Context, argument: Expr, shape: Shape, at: Node, isLoose: 
   const { type, braces } = argument;
   const when = (fits: boolean): Expr | undefined => (fits ? argument : undefined);
   if (braces) {
-    if (shape.kind === "struct") return tryParams(cx, shape.name, argument, at);
+    if (shape.kind === "struct")
+      return attempt(() =>
+        constructParams(cx, { kind: "params", name: shape.name }, braces.items, braces.names, at, false),
+      );
     const items =
       shape.kind === "array"
         ? braces.items.map((item) => fitArgument(cx, item, [elementShape(shape)], at, true))
@@ -140,15 +142,6 @@ function fitShape(cx: Context, argument: Expr, shape: Shape, at: Node, isLoose: 
       );
     default:
       return undefined;
-  }
-}
-
-function tryParams(cx: Context, name: string, { braces }: Expr, at: Node): Expr | undefined {
-  try {
-    return constructParams(cx, { kind: "params", name }, braces!.items, braces!.names, at, false);
-  } catch (thrown) {
-    if (thrown instanceof Untranslatable) return undefined;
-    throw thrown;
   }
 }
 

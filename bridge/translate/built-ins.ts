@@ -7,8 +7,9 @@ import { convert, rounded } from "./conversions";
 import { literal, primary, unknown, type Expr } from "./expr";
 import { expression } from "./expressions";
 import { lookUp } from "./names";
+import { templateArgument } from "./templates";
 import { tilingData } from "./tiling";
-import { BOOL, FLOAT, isArithmetic, VOID } from "./types";
+import { BOOL, FLOAT, isArithmetic, isSameType, VOID } from "./types";
 
 const NOTHING: Expr = primary("", VOID);
 
@@ -27,6 +28,13 @@ export function builtInCall(cx: Context, segment: Segment, args: Node[], at: Nod
         kernel.taskType = args[1].text;
       else if (pass.choices.tilingKey === undefined) kernel.hasOtherTaskTypes = true;
       return NOTHING;
+    case "SupportType": {
+      const [subject, ...allowed] = (segment.args ?? []).map((node) => templateArgument(cx, node).type);
+      if (!subject || args.length > 0 || lookUp(cx, segment)) return undefined;
+      return subject.kind === "unknown"
+        ? unknown(BOOL)
+        : literal(BigInt(allowed.some((type) => type && isSameType(type, subject))), BOOL);
+    }
     case "__builtin_inff":
       return literal(Infinity, FLOAT);
     case "__builtin_nanf":

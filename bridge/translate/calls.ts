@@ -5,7 +5,7 @@ import { isName, segmentsOf } from "../syntax/declarators";
 import type { Node } from "../syntax/node";
 import { builtInCall } from "./built-ins";
 import { cast, castTo, readCast } from "./casts";
-import { isDerivedFrom } from "./classes";
+import { doesNothing, isDerivedFrom } from "./classes";
 import { construct, initialize } from "./construction";
 import { inScope, marked, QuietStop, refuse, type Context } from "./context";
 import { convert } from "./conversions";
@@ -70,9 +70,36 @@ function callValue(cx: Context, callee: Expr, args: () => Expr[], at: Node): Exp
   if (type.kind === "unknown") throw new QuietStop();
   if (isTensor(type)) return callApiMethod(cx, callee, { name: "operator()", node: at }, args(), at);
   const given = args();
+  const overloaded = callOperator(cx, "()", [callee, ...given], at);
+  if (overloaded) return overloaded;
   if (type.kind === "lambda" && given.length === type.instance.parameters.length)
     return invoke(cx, type.instance, within(callee, PRIMARY), given, at);
   return refuse(cx, at, t("The operator {0} on {1} cannot be translated.", "()", describe(type)));
+}
+
+/** A user's `operator+` and the like, as a member of the first operand or as a free function. */
+export function callOperator(cx: Context, operator: string, operands: Expr[], at: Node): Expr | undefined {
+  if (!operands.some(({ type }) => type.kind === "class")) return undefined;
+  const segment = { name: `operator${operator}`, node: at };
+  const [first, ...rest] = operands;
+  const own = first.type.kind === "class" ? lookIn(cx, first.type.instance.scope, segment) : undefined;
+  const method =
+    own?.kind === "functions" &&
+    resolveOverload(
+      cx,
+      own.entries.filter((entry) => entry.node.get("body") ?? !doesNothing(entry)),
+      undefined,
+      rest,
+      at,
+    );
+  if (method) return callUserFunction(cx, method, rest, at, first);
+  const free = lookUp(cx, segment);
+  const entries = [
+    ...(free?.kind === "functions" && free.reachesToolkit ? free.entries : []),
+    ...foundByArguments(cx, segment.name, operands, at),
+  ];
+  const chosen = resolveOverload(cx, entries, undefined, operands, at);
+  return chosen && callUserFunction(cx, chosen, operands, at, undefined);
 }
 
 function callFunctions(

@@ -1,13 +1,13 @@
 // The TypeScript class for a C++ class: its fields, how it is constructed, and how it is copied.
 import { t } from "../../simulator/text";
-import type { FunctionEntry } from "../program/scope";
+import type { FunctionEntry, ObjectEntry } from "../program/scope";
 import { segmentsOf } from "../syntax/declarators";
 import type { Node } from "../syntax/node";
 import { callUserFunction } from "./calls";
 import { allFields, doesNothing, fieldOf, memberName, type ClassInstance, type Field } from "./classes";
 import { commented, commentsAbove } from "./comments";
 import { construct, defaultValue, initialize } from "./construction";
-import { inScope, marked, refuse, type Context } from "./context";
+import { attempt, inScope, marked, refuse, type Context } from "./context";
 import { annotation, typeOfSpecifier } from "./declared";
 import { ASSIGNMENT, primary, within, type Expr } from "./expr";
 import { expression } from "./expressions";
@@ -15,8 +15,9 @@ import { instantiate } from "./functions";
 import { braced } from "./output";
 import { resolveOverload } from "./overloads";
 import { assignObject, noteStore } from "./places";
+import { isUnion, UNION_BITS } from "./unions";
 import { guarded } from "./statements";
-import { describeArgument, isObject, isTensor, type CType } from "./types";
+import { describeArgument, isObject, type CType } from "./types";
 
 /** A class with just one constructor that does something gets it as TypeScript's. Any others become methods. */
 export function soleConstructor({ constructors }: ClassInstance): FunctionEntry | undefined {
@@ -61,16 +62,16 @@ export function className(outer: Context, instance: ClassInstance): string {
     ].join("\n"),
   );
   cx.pass.nested(entry.node, () => {
+    if (isUnion(instance)) return void lines.push(`${UNION_BITS} = 0;`);
     const sole = soleConstructor(instance);
     const isInline = hasNoConstructor(instance) && (!base || hasNoConstructor(base));
-    const firstListed = sole && firstListedField(cx, instance, sole);
-    known.set("inline fields", String(isInline ? instance.fields.length : (firstListed ?? 0)));
-    instance.fields.forEach((field, index) => {
+    instance.fieldsOfConstructor = isInline ? [] : sole ? orderedFields(cx, instance, sole) : instance.fields;
+    instance.fields.forEach((field) => {
       const tokens = field.node.get("declarator")!.last >= field.declarator.name!.first ? field.node.tokens : [];
       const line = guarded(
         cx,
         field.node,
-        () => [fieldDeclaration(cx, fieldOf(cx, instance, field), index < inlineFields(cx, instance))],
+        () => [fieldDeclaration(cx, fieldOf(cx, instance, field), !instance.fieldsOfConstructor.includes(field))],
         (stop) => `${field.name}_untranslated = ${stop}`,
       );
       lines.push(...commented(tokens, line).filter((text) => text || lines.length > 0));
@@ -82,12 +83,8 @@ export function className(outer: Context, instance: ClassInstance): string {
   return name;
 }
 
-function inlineFields(cx: Context, instance: ClassInstance): number {
-  return Number(cx.pass.memo<string>(instance).get("inline fields"));
-}
-
-/** Fields are initialised in their own order, so from the first that the constructor lists, it does them all. */
-function firstListedField(cx: Context, instance: ClassInstance, constructor: FunctionEntry): number {
+/** Fields are initialised in their own order, so after the first that the constructor lists, it does all that run code. */
+function orderedFields(cx: Context, instance: ClassInstance, constructor: FunctionEntry): ObjectEntry[] {
   const outer = cx.kernel.program.outerDefinitions
     .filter(({ entry }) => entry.name === constructor.name)
     .map(({ entry }) => entry);
@@ -95,17 +92,22 @@ function firstListedField(cx: Context, instance: ClassInstance, constructor: Fun
     .flatMap(({ node }) => node.find("field_initializer_list")?.children ?? [])
     .map(({ children }) => children[0].text);
   const first = instance.fields.findIndex(({ name }) => listed.includes(name));
-  return instance.base && !soleConstructor(instance.base) && !hasNoConstructor(instance.base)
-    ? 0
-    : first < 0
-      ? instance.fields.length
-      : first;
+  if (instance.base && !soleConstructor(instance.base) && !hasNoConstructor(instance.base)) return instance.fields;
+  const runsCode = (entry: ObjectEntry): boolean => {
+    const { initializer } = entry.declarator;
+    if (initializer) return initializer.tokens.some(({ kind }) => kind === "name");
+    const type = attempt(() => fieldOf(cx, instance, entry).declared.type);
+    return type?.kind === "class" || (type?.kind === "array" && type.of.kind === "class");
+  };
+  return first < 0
+    ? []
+    : instance.fields.slice(first).filter((entry) => listed.includes(entry.name) || runsCode(entry));
 }
 
 function fieldDeclaration(cx: Context, field: Field, isInline: boolean): string {
   const { entry, spelled, declared } = field;
-  if (declared.isReference && !isObject(declared.type) && !isTensor(declared.type))
-    refuse(cx, entry.node, t("A member that is a reference to a number cannot be translated."));
+  if (declared.isReference && !isObject(declared.type))
+    refuse(cx, entry.node, t("A member that is a reference to a number or a tensor cannot be translated."));
   const value = isInline ? ownInitialValue(cx, field) : undefined;
   const type = annotation(cx, declared.type, entry.node);
   if (!value) return `${spelled}!: ${type};`;
@@ -149,7 +151,7 @@ export function memberInitialisers(
     instance.base || others.length > 0
       ? baseInitialiser(cx, instance, others[0], others[0] ? argumentsOf(others[0]) : [], isNative)
       : [];
-  for (const entry of instance.fields.slice(inlineFields(cx, instance))) {
+  for (const entry of instance.fieldsOfConstructor) {
     const item = byName.get(entry.name);
     const made = guarded(cx, item ?? entry.node, () => {
       const field = fieldOf(cx, instance, entry);
@@ -207,10 +209,14 @@ export function assignMethod(outer: Context, instance: ClassInstance, at: Node):
     refuse(outer, at, t("A class with its own copy constructor or operator= cannot be copied."));
   return outer.pass.once(instance, "assign", () => {
     const cx: Context = { ...inScope(outer, instance.scope), frame: { self: instance, writes: new Set() } };
-    const lines = allFields(cx, instance).map(({ spelled, declared: { type, isReference } }) => {
-      const [target, source] = ["this", "other"].map((object) => primary(`${object}.${spelled}`, type, { place: {} }));
-      return `${isObject(type) && !isReference ? assignObject(cx, target, source, at).code : `${target.code} = ${isReference ? source.code : initialize(cx, source, type, at).code}`};`;
-    });
+    const lines = isUnion(instance)
+      ? [`this.${UNION_BITS} = other.${UNION_BITS};`]
+      : allFields(cx, instance).map(({ spelled, declared: { type, isReference } }) => {
+          const [target, source] = ["this", "other"].map((object) =>
+            primary(`${object}.${spelled}`, type, { place: {} }),
+          );
+          return `${isObject(type) && !isReference ? assignObject(cx, target, source, at).code : `${target.code} = ${isReference ? source.code : initialize(cx, source, type, at).code}`};`;
+        });
     const method = memberName(instance, "assign");
     instance.methods.push({
       order: Infinity,

@@ -19,6 +19,8 @@ export interface ClassInstance {
   base?: ClassInstance;
   hasUnknownBase?: boolean;
   fields: ObjectEntry[];
+  /** The fields that get their first value in a constructor, and not where they are declared. */
+  fieldsOfConstructor: ObjectEntry[];
   constructors: FunctionEntry[];
   /** The TypeScript names of its members. It is shared along a hierarchy, where a repeated name would override. */
   memberNames: Set<string>;
@@ -62,7 +64,6 @@ function instanceOf(
   if (known.has(key)) return known.get(key)!;
   const { node } = entry;
   const body = node.get("body") ?? refuse(cx, at, t("{0} is declared, but its definition was not found.", entry.name));
-  if (node.type === "union_specifier") refuse(cx, at, t("Unions cannot be translated."));
   const scope = new BoundScope(own?.scope ?? entry.scope);
   const [skipped] = collect(body.children, scope).skipped;
   if (skipped?.hasError || node.find("ERROR")) throw unreadable(skipped ?? node);
@@ -85,6 +86,7 @@ function instanceOf(
     args: general?.args ?? [],
     scope,
     fields,
+    fieldsOfConstructor: [],
     constructors,
     memberNames: new Set(["constructor"]),
     methods: [],
@@ -103,10 +105,9 @@ function instanceOf(
 
 function derive(cx: Context, instance: ClassInstance): void {
   const clause = instance.entry.node.find("base_class_clause");
-  const virtual = [
-    ...(clause?.tokens ?? []),
-    ...instance.entry.node.get("body")!.children.map(({ source, first }) => source[first]),
-  ].some(({ text }) => text === "virtual");
+  const virtual = [...(clause?.tokens ?? []), ...instance.entry.node.get("body")!.tokens].some(
+    ({ text }) => text === "virtual",
+  );
   const bases = clause?.children.filter(({ type }) => type !== "access_specifier") ?? [];
   if (virtual || bases.length > 1)
     refuse(

@@ -13,6 +13,7 @@ import { annotation } from "./declared";
 import { anyEffect, argumentList, ASSIGNMENT, literal, primary, unknown, valueOnly, within, type Expr } from "./expr";
 import { resolveOverload } from "./overloads";
 import { isNeverAssigned, noteStore } from "./places";
+import { bitsOfMember, isUnion, storageOf, UNION_BITS } from "./unions";
 import { nullPointer } from "./pointers";
 import { describe, isArithmetic, isObject, isSameType, isTensor, type CType } from "./types";
 
@@ -30,6 +31,7 @@ export function defaultValue(cx: Context, type: CType, at: Node, declaration?: N
 
 function newObject(cx: Context, instance: ClassInstance, at: Node): Expr {
   if (instance.hasUnknownBase) throw new QuietStop();
+  if (isUnion(instance)) storageOf(cx, instance);
   return primary(marked(cx, at, `new ${className(cx, instance)}()`), { kind: "class", instance }, { hasEffect: true });
 }
 
@@ -116,6 +118,12 @@ function aggregate(cx: Context, instance: ClassInstance, args: Expr[], names: (s
     (instance.base && args.length > 0)
   ) {
     refuse(cx, at, t("These initialisers do not match the fields of {0}.", instance.name));
+  }
+  if (isUnion(instance)) {
+    const field = fields.find(({ entry }) => given.has(entry.name));
+    return field
+      ? { ...made, code: `Object.assign(${made.code}, { ${UNION_BITS}: ${bitsOfMember(cx, field, args[0], at)} })` }
+      : made;
   }
   const parts = new Map<string, Expr>();
   const properties = fields.flatMap(({ entry, spelled, declared: { type, isReference } }) => {

@@ -200,6 +200,16 @@ export function refuse(cx: Context, node: Node, reason: string): never {
   throw new Untranslatable(reason, cx.pass.placeOf(node));
 }
 
+/** For work whose failure is no fault, or is reported elsewhere. */
+export function attempt<Result>(work: () => Result): Result | undefined {
+  try {
+    return work();
+  } catch (thrown) {
+    if (thrown instanceof Untranslatable || thrown instanceof QuietStop) return undefined;
+    throw thrown;
+  }
+}
+
 export function use(cx: Context, name: string): string {
   return cx.pass.output.use(name);
 }

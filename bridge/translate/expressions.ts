@@ -5,7 +5,7 @@ import { isName } from "../syntax/declarators";
 import type { Node } from "../syntax/node";
 import { unreadable } from "../syntax/parser";
 import { arithmetic, infix, unary } from "./arithmetic";
-import { call } from "./calls";
+import { call, callOperator } from "./calls";
 import { bitsReadAs, cast, sizeofExpression } from "./casts";
 import { isDerivedFrom } from "./classes";
 import { literalOf } from "./constants";
@@ -90,9 +90,7 @@ export function expression(cx: Context, node: Node): Expr {
     case "update_expression":
       return increment(cx, node.operator, part("argument"), node.get("argument")!.first === node.first, node);
     case "assignment_expression":
-      return node.operator === "="
-        ? assign(cx, part("left"), part("right"), node)
-        : compoundAssign(cx, node.operator.slice(0, -1), part("left"), part("right"), node);
+      return assignment(cx, part("left"), part("right"), node);
     case "conditional_expression":
       if (!node.get("consequence")) break;
       return conditional(cx, node);
@@ -195,8 +193,20 @@ function bracedList(cx: Context, node: Node): Expr {
 }
 
 export function binaryOperation(cx: Context, operator: string, left: Expr, right: Expr, at: Node): Expr {
+  const overloaded = callOperator(cx, operator, [left, right], at);
+  if (overloaded) return overloaded;
   const hasPointer = [left, right].some(({ type }) => isPointer(type) || type.kind === "array");
   return hasPointer ? pointerOperation(cx, operator, left, right, at) : arithmetic(cx, operator, left, right, at);
+}
+
+function assignment(cx: Context, left: Expr, right: Expr, node: Node): Expr {
+  const overloaded = left.type.kind === "class" ? callOperator(cx, node.operator, [left, right], node) : undefined;
+  return (
+    overloaded ??
+    (node.operator === "="
+      ? assign(cx, left, right, node)
+      : compoundAssign(cx, node.operator.slice(0, -1), left, right, node))
+  );
 }
 
 function negation(operand: Expr): Expr {
@@ -226,8 +236,12 @@ function conditional(cx: Context, node: Node): Expr {
   const test = condition(cx, node.get("condition")!);
   const branches = [node.get("consequence")!, node.get("alternative")!];
   const chosen = test.value === undefined ? undefined : Number(!test.value);
-  // The other branch may recurse without end, and the function's result type converts the value anyway.
-  if (chosen !== undefined && cx.frame?.isEvaluating && branches[1 - chosen].tokens.some(({ text }) => text === "("))
+  // The other branch may recurse without end or assign, and the function's result type converts the value anyway.
+  if (
+    chosen !== undefined &&
+    cx.frame?.isEvaluating &&
+    branches[1 - chosen].tokens.some(({ text }) => /^(\(|\+\+|--|[-+*/|&^%]?=)$/.test(text))
+  )
     return expression(cx, branches[chosen]);
   const [a, b] = branches.map((branch) => expression(cx, branch));
   const type = isSameType(a.type, b.type)

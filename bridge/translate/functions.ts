@@ -16,6 +16,19 @@ import { blockLines } from "./statements";
 import { tilingTypeOf } from "./tiling";
 import { describeArgument, isObject, VOID, type Declared } from "./types";
 
+const SYMBOL_NAMES: Record<string, string> = {
+  "+": "Plus",
+  "-": "Minus",
+  "*": "Times",
+  "/": "Over",
+  "=": "Equals",
+  "<": "Less",
+  ">": "Greater",
+  "!": "Not",
+  "[": "Index",
+  "(": "Call",
+};
+
 export interface FunctionInstance {
   name: string;
   /** Those of its definition. */
@@ -71,7 +84,14 @@ export function instantiate(outer: Context, declared: Candidate, at: Node): Func
   const frame: Frame = { self: isMethod ? owner : undefined, writes: new Set() };
   const cx: Context = { ...inScope(outer, scope), frame };
   const isNative = isConstructor(declared) && soleConstructor(owner!) === entry;
-  const wanted = isConstructor(declared) ? "construct" : entry.name.replace(/^~.*/, "destroy");
+  const wanted = isConstructor(declared)
+    ? "construct"
+    : entry.name
+        .replace(/^~.*/, "destroy")
+        .replace(
+          /^operator(\W+)$/,
+          (_, symbols: string) => `operator${[...symbols].map((symbol) => SYMBOL_NAMES[symbol] ?? "").join("")}`,
+        );
   const name = isNative ? "constructor" : isMethod ? memberName(owner, wanted, key) : cx.pass.output.claim(wanted, key);
   const instance: FunctionInstance = { name, parameters: definition.parameters, frame, isMethod };
   const bound = bindParameters(cx, definition.parameters);

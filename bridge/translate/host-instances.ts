@@ -1,10 +1,9 @@
 // Finds the template arguments with which the host's code uses a kernel, as in `add<half, 2048><<<…>>>(…)`.
-import { Untranslatable } from "../faults";
 import { closerOf, type Token } from "../preprocess/tokens";
 import { collect } from "../program/collect";
 import { Scope, type FunctionEntry } from "../program/scope";
 import { closingAngle } from "../syntax/grammar-text";
-import { inScope, QuietStop, type Context } from "./context";
+import { attempt, inScope, type Context } from "./context";
 import { bindTemplate, templateArgument } from "./templates";
 import { describeArgument, isUnknownArgument, type TemplateArgument } from "./types";
 
@@ -58,16 +57,6 @@ export function hostInstances(cx: Context, entry: FunctionEntry, depth = 0): Hos
   return found
     .sort((a, b) => Number(a.isDead) - Number(b.isDead))
     .filter(({ args }) => !seen.has(args.map(describeArgument).join()) && seen.add(args.map(describeArgument).join()));
-}
-
-/** Host code is full of what we do not follow, and none of that is a fault. */
-function attempt<Result>(work: () => Result): Result | undefined {
-  try {
-    return work();
-  } catch (thrown) {
-    if (thrown instanceof Untranslatable || thrown instanceof QuietStop) return undefined;
-    throw thrown;
-  }
 }
 
 interface Condition {

@@ -31,7 +31,12 @@ export function layoutOf(cx: Context, type: CType, packing = packingOf(type)): L
       return apiStructLayout(type.name);
     case "class": {
       const { entry, base } = type.instance;
-      if (entry.packing !== packing || (base && allFields(cx, base).length > 0) || /\balignas\b/.test(entry.node.text))
+      if (
+        entry.node.type === "union_specifier" ||
+        entry.packing !== packing ||
+        (base && allFields(cx, base).length > 0) ||
+        /\balignas\b/.test(entry.node.text)
+      )
         return undefined;
       const fields = allFields(cx, type.instance).map(
         ({ spelled, declared }) =>

@@ -11,6 +11,8 @@ import { expression, valueOfMeaning } from "./expressions";
 import { lookIn, missingMember } from "./names";
 import { checkedRead } from "./places";
 import { dereference, isPointer } from "./pointers";
+import { isUnion, unionMember } from "./unions";
+import { callOperator } from "./calls";
 import { openField } from "./tiling";
 import { describe, INT32, isArithmetic, isTensor } from "./types";
 
@@ -34,7 +36,9 @@ export function member(cx: Context, node: Node): Expr {
   return meaning.kind === "field" ? fieldAccess(cx, object, meaning.field, node) : valueOfMeaning(cx, meaning, node);
 }
 
-export function fieldAccess(cx: Context, object: Expr, { entry, spelled, declared }: Field, at: Node): Expr {
+export function fieldAccess(cx: Context, object: Expr, field: Field, at: Node): Expr {
+  if (isUnion(field.owner)) return unionMember(cx, object, field, at);
+  const { entry, spelled, declared } = field;
   const holder = within(object, PRIMARY);
   const { name, initializer } = entry.declarator;
   const place = {
@@ -45,7 +49,6 @@ export function fieldAccess(cx: Context, object: Expr, { entry, spelled, declare
     startsEmpty: !initializer,
   };
   const { value, parts } = object.parts?.get(entry.name) ?? {};
-  if (declared.isReference && isTensor(declared.type)) place.isConst = true;
   return checkedRead(
     cx,
     primary(`${holder}.${spelled}`, declared.type, { place, value, parts, hasEffect: object.hasEffect }),
@@ -57,6 +60,8 @@ export function subscript(cx: Context, node: Node): Expr {
   const target = expression(cx, node.get("argument")!);
   const [given, ...others] = node.get("indices")!.children.map((child) => expression(cx, child));
   const { type } = target;
+  const overloaded = given && callOperator(cx, "[]", [target, given, ...others], node);
+  if (overloaded) return overloaded;
   if (!given || others.length > 0 || !isArithmetic(given.type))
     refuse(cx, node, t("The expression {0} cannot be translated.", node.text.slice(0, 60)));
   const index = toNumber(given, INT32);

@@ -2,7 +2,6 @@ import { untranslatedCode } from "../../simulator/api/cpp/rules";
 import { SourceFault } from "../../simulator/loader/compiled-module";
 import { kernelError } from "../../simulator/rules/launch/kernel-error";
 import { t } from "../../simulator/text";
-import { Untranslatable } from "../faults";
 import { BUILT_IN } from "../preprocess/predefined";
 import type { Scope } from "../program/scope";
 import { declaratorsOf } from "../syntax/declarators";
@@ -10,7 +9,7 @@ import type { Node } from "../syntax/node";
 import { unreadable } from "../syntax/parser";
 import { commented, commentsOf } from "./comments";
 import { initialize } from "./construction";
-import { BoundScope, marked, QuietStop, refuse, use, type Context } from "./context";
+import { attempt, BoundScope, marked, QuietStop, refuse, use, type Context } from "./context";
 import { convert, toNumber } from "./conversions";
 import { plain } from "./declared";
 import { quote, type Expr } from "./expr";
@@ -245,13 +244,9 @@ function returning(cx: Context, node: Node): string[] {
 }
 
 function staticAssertion(cx: Context, node: Node): string[] {
-  try {
-    if (condition(cx, node.get("condition")!).value !== 0n || cx.pass.choices.purpose === "static") return [];
-  } catch (thrown) {
-    // It makes no code, so nothing is lost by passing over one that cannot be evaluated.
-    if (thrown instanceof Untranslatable || thrown instanceof QuietStop) return [];
-    throw thrown;
-  }
+  // It makes no code, so nothing is lost by passing over one that cannot be evaluated.
+  const value = attempt(() => condition(cx, node.get("condition")!).value);
+  if (value !== 0n || cx.pass.choices.purpose === "static") return [];
   throw new SourceFault(
     t("This static_assert fails: {0}", (node.get("message") ?? node.get("condition")!).text),
     cx.pass.placeOf(node),
