@@ -16,6 +16,30 @@ sweep("tiles", add_custom, { tileLength: [128, 1024, 32768], blockDim: [2, 8] },
   addLaunch(65536, point.blockDim, point.tileLength),
 );`;
 
+const CPP_COPY = "AscendC::DataCopy(zGm, tile, 64);";
+const CPP_FILES = {
+  "fill.cpp": `#include "kernel_operator.h"
+extern "C" __global__ __aicore__ void fill(GM_ADDR z) {
+  AscendC::TPipe pipe;
+  AscendC::TQue<AscendC::TPosition::VECOUT, 1> queue;
+  AscendC::GlobalTensor<float> zGm;
+  zGm.SetGlobalBuffer((__gm__ float*)z, 64);
+  pipe.InitBuffer(queue, 1, 256);
+  AscendC::LocalTensor<float> tile = queue.AllocTensor<float>();
+  AscendC::Duplicate(tile, 3.0f, 64);
+  queue.EnQue(tile);
+  tile = queue.DeQue<float>();
+  ${CPP_COPY}
+  queue.FreeTensor(tile);
+}
+`,
+  "fill.asc.ts": `import { float, launch, output } from "ascendc";
+import { fill } from "./fill.cpp";
+
+launch("threes", fill, () => ({ blockDim: 1, args: [output("z", float, [64], 3)] }));
+`,
+};
+
 /** Waits until an element's text matches. */
 function reads(element: Locator, pattern: RegExp) {
   return until(String(pattern), async () => (assert.match(await element.innerText({ timeout: 5000 }), pattern), true));
@@ -28,6 +52,7 @@ describe("the pipeline panel", function () {
         [ADD].replace("launch, output", "launch, sweep, output")
         .replace(/^launch\([^]*/m, LAUNCHES),
       "hostile.asc.ts": HOSTILE_KERNEL,
+      ...CPP_FILES,
     },
     viewport: { width: 1600, height: 1000 },
   }));

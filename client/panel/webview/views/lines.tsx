@@ -40,7 +40,7 @@ export function LinesView({ run, profile, cursorSites }: LinesProps): JSX.Elemen
     { title: t("Pipe"), value: ({ pipe }) => pipe, cell: ({ pipe }) => <PipeLabel pipe={pipe} /> },
     {
       title: t("Time"),
-      help: t("Where a pipe's instructions overlap, the shared time counts for the earlier one."),
+      help: t("Instructions that overlap on a pipe share the time between them."),
       style: "figure",
       value: ({ busy }) => busy,
       cell: ({ busy, pipe }) => (
