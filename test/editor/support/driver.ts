@@ -4,6 +4,7 @@ import { mkdirSync, writeFileSync } from "node:fs";
 import { createServer, type AddressInfo, type Socket } from "node:net";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
+import { PATIENCE_MILLISECONDS } from "./until";
 
 /** Test code is compiled with calls of this helper, and it travels as text. */
 export const NAME_HELPER = "globalThis.__name ??= (value) => value;";
@@ -62,6 +63,9 @@ export class Driver {
       if (!this.socket) throw new Error("The extension host is not running.");
       const id = this.calls++;
       this.waiting.set(id, ({ value, error }) => (error ? reject(new Error(error)) : resolve(value)));
+      const giveUp = () =>
+        this.settle({ id, error: `The editor did not answer ${code} with ${JSON.stringify(args)}.` });
+      setTimeout(giveUp, PATIENCE_MILLISECONDS).unref();
       this.socket.write(`${JSON.stringify({ id, code, args })}\n`);
     });
   }

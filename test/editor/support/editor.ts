@@ -148,6 +148,12 @@ export class Editor {
     );
   }
 
+  /** Throws away a file's unsaved edits. */
+  async revert(name: string) {
+    await this.open(name);
+    await this.command("workbench.action.files.revert");
+  }
+
   text(name: string) {
     return this.evaluate(async (api, path) => (await api.workspace.openTextDocument(path)).getText(), this.path(name));
   }
@@ -199,6 +205,13 @@ export class Editor {
   async pick(label: string) {
     await this.page.locator(".quick-input-widget input[type=text]").fill(label);
     await this.page.locator(".quick-input-list .monaco-list-row", { hasText: label }).first().click();
+  }
+
+  /** Types into the open input box whose prompt holds `prompt`, and accepts it. */
+  async enter(prompt: string, text: string) {
+    const box = this.page.locator(".quick-input-widget", { hasText: prompt }).locator("input[type=text]");
+    await box.fill(text);
+    await box.press("Enter");
   }
 
   /** The document inside the visible webview. */

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 
 /** Long, because a test must not fail just because its machine is busy. */
-export const PATIENCE_MILLISECONDS = 120_000;
+export const PATIENCE_MILLISECONDS = Number(process.env.ASCENDC_TEST_PATIENCE ?? 120) * 1000;
 
 /** Repeats `attempt` until it neither throws nor gives undefined, null or false. It may hold assertions. */
 export async function until<T>(what: string, attempt: () => T | Promise<T>, milliseconds = PATIENCE_MILLISECONDS) {
