@@ -223,6 +223,18 @@ describe("the journey, with the packed extension", function () {
     await editor().revert(ADD);
   });
 
+  it("cancels a run from its progress notification", async () => {
+    // Each expected value now takes 20 ms, so the run cannot end by itself first.
+    const slowSum = "{ for (const end = Date.now() + 20; Date.now() < end; ); return x.at(i) + y.at(i); }";
+    await editor().replace(ADD, "x.at(i) + y.at(i)", slowSum);
+    await editor().clickLens(ADD, "export const add_custom", "Run kernel");
+    const progress = editor().page.locator(".notification-toast", { hasText: "Running" });
+    await progress.getByRole("button", { name: "Cancel" }).click();
+    await progress.waitFor({ state: "detached" });
+    await editor().revert(ADD);
+    assert.equal(await editor().page.locator(".notification-toast .codicon-error").count(), 0);
+  });
+
   it("runs the large launch with values", async () => {
     await editor().clickLens(ADD, 'launch("large"', "Run kernel");
     await expectVerdict(editor(), "large", "Passed");
@@ -236,14 +248,6 @@ describe("the journey, with the packed extension", function () {
       (await editor().problems(MATMUL)).filter(({ code }) => code !== "fixpipe-alignment"),
       [],
     );
-  });
-
-  it("cancels a run from its progress notification", async () => {
-    await editor().clickLens(MATMUL, "export const matmul_custom", "Run kernel");
-    const progress = editor().page.locator(".notification-toast", { hasText: "Running" });
-    await progress.getByRole("button", { name: "Cancel" }).click();
-    await progress.waitFor({ state: "detached" });
-    await expectVerdict(editor(), "large", "Passed");
   });
 
   it("runs a matmul launch, with the cube's lanes", async () => {

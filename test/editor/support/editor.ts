@@ -56,6 +56,22 @@ export function examples(...names: string[]) {
   return Object.fromEntries(names.map((name) => [name, readFileSync(join(ROOT, "examples", name), "utf8")]));
 }
 
+/** It finds and clicks in one step, because the editor moves and reuses lens elements whenever results arrive. */
+function clickLensInPage([text, title]: string[]) {
+  const holding = (selector: string, wanted: string) =>
+    [...document.querySelectorAll(selector)].filter((it) => it.textContent!.replace(/\s/g, " ").includes(wanted));
+  const line = holding(".view-lines > .view-line", text)[0]?.getBoundingClientRect();
+  for (const lens of line ? holding(".codelens-decoration a", title) : []) {
+    const { x, y, width, height } = lens.getBoundingClientRect();
+    if (width === 0 || y > line.y || y < line.y - 1.5 * line.height) continue;
+    lens.dispatchEvent(
+      new MouseEvent("mouseup", { bubbles: true, view: window, clientX: x + width / 2, clientY: y + height / 2 }),
+    );
+    return true;
+  }
+  return false;
+}
+
 export class Editor {
   readonly page: Page;
 
@@ -187,17 +203,11 @@ export class Editor {
     }, this.path(name));
   }
 
-  /** Clicks, with the mouse, the lens called `title` above the line that holds `text`. */
+  /** Clicks the lens called `title` above the line that holds `text`. */
   async clickLens(name: string, text: string, title: string) {
     await until(`the lens "${title}" above ${text}`, async () => {
       await this.open(name, text);
-      const line = await this.page.locator(".view-line", { hasText: text }).first().boundingBox({ timeout: 5000 });
-      for (const lens of await this.page.locator(".codelens-decoration a", { hasText: title }).elementHandles()) {
-        const box = await lens.boundingBox();
-        if (!line || !box || box.y > line.y || box.y < line.y - 1.5 * line.height) continue;
-        await lens.click({ timeout: 10_000 });
-        return true;
-      }
+      return this.page.evaluate(clickLensInPage, [text, title]);
     });
   }
 
