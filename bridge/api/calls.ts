@@ -46,6 +46,12 @@ const NUMBER_RESULTS: [RegExp, CType, "core index"?][] = [
 /** These make the tensor that they are given stand for other memory. */
 const REBINDS_TENSOR = ["Concat", "PopStackBuffer"];
 
+/** Options that are left out when they have these values. Some overloads do not have them. */
+const DEFAULT_OPTIONS = new Map([
+  ["isSetMask", 1n],
+  ["isReuseSource", 0n],
+]);
+
 /** A class with fields and no methods, such as TCubeTiling. */
 export function isDataClass(name: string): boolean {
   return /Tiling(Data)?$/.test(name) && fieldShapes(name).size > 0;
@@ -221,9 +227,10 @@ function formsOf(
       roles[index].startsWith("option:") ? [[roles[index].slice(7), all([argument])[0]] as const] : [],
     );
     const leading = all(template.filter((_, index) => roles[index] === "leading"));
-    forms.push({ leading, options: new Map(named) });
-    // The forms with a count always set the mask, and have no such option.
-    forms.push({ leading, options: new Map(named.filter(([key, { value }]) => key !== "isSetMask" || value !== 1n)) });
+    forms.push({
+      leading,
+      options: new Map(named.filter(([key, { value }]) => value === undefined || DEFAULT_OPTIONS.get(key) !== value)),
+    });
   }
   const [enums, others] = [true, false].map((isEnum) =>
     template.filter(({ value }) => value && (value.type.kind === "enum") === isEnum),

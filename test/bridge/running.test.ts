@@ -134,12 +134,12 @@ ${call}
 }`;
     const COPY_SETTINGS = 'args: [input("x", half, [64], 1)]';
 
-    it("land on the C++ call, as do the timeline's sites", () => {
+    it("land on the C++ call, as do the sites of hints and the timeline", () => {
       const { report } = assertRunMarks(
         copying("  AscendC::DataCopy(xLocal, xGm[16], 20);\n//^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^ copy-length"),
         COPY_SETTINGS,
       );
-      assert.ok(report.lines.some(({ file, line }) => file === CPP_FILE && line === 6));
+      assert.ok(report.sites.some(({ file, line }) => file === CPP_FILE && line === 6));
     });
 
     it("land in a header", () => {
