@@ -7,7 +7,13 @@ type Routine = (...numbers: number[]) => void;
 
 export const CUBE_MODULE = new SimdModule<
   Record<
-    "copyGrid" | "copyPadded" | "transposeToFractals" | "interleave" | "shortenMantissas" | "multiplyStrips" | "collectRow",
+    | "copyGrid"
+    | "copyPadded"
+    | "transposeToFractals"
+    | "interleave"
+    | "shortenMantissas"
+    | "multiplyStrips"
+    | "collectRow",
     Routine
   >
 >(binary);

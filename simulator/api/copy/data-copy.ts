@@ -40,13 +40,26 @@ export function DataCopy<T extends DType>(dst: GlobalTensor<T>, src: LocalTensor
 /** Copies a bias from C1 to C2, turning halves into floats on the way. */
 export function DataCopy(dst: LocalTensor<float>, src: LocalTensor<half>, params: DataCopyParams): void;
 /** Copies row-major matrices into L1 or UB as NZ, the layout that LoadData reads. */
-export function DataCopy<T extends DType>(dst: LocalTensor<T>, src: GlobalTensor<T> | LocalTensor<T>, params: Nd2NzParams): void;
+export function DataCopy<T extends DType>(
+  dst: LocalTensor<T>,
+  src: GlobalTensor<T> | LocalTensor<T>,
+  params: Nd2NzParams,
+): void;
 /** Copies NZ matrices from UB to GM as row-major ones. */
 export function DataCopy<T extends DType>(dst: GlobalTensor<T>, src: LocalTensor<T>, params: Nz2NdParamsFull): void;
 /** Copies a result from L0C to GM or L1, as Fixpipe does. */
-export function DataCopy(dst: GlobalTensor<ResultType> | LocalTensor<ResultType>, src: LocalTensor<float | int32_t>, params: DataCopyCO12DstParams): void;
+export function DataCopy(
+  dst: GlobalTensor<ResultType> | LocalTensor<ResultType>,
+  src: LocalTensor<float | int32_t>,
+  params: DataCopyCO12DstParams,
+): void;
 /** Copies fractals of a result from L0C to UB, on 910 and 310P. Elsewhere it is a plain copy. */
-export function DataCopy(dst: LocalTensor<DType> | GlobalTensor<DType>, src: LocalTensor<DType> | GlobalTensor<DType>, params: DataCopyParams, enhancedParams: DataCopyEnhancedParams): void;
+export function DataCopy(
+  dst: LocalTensor<DType> | GlobalTensor<DType>,
+  src: LocalTensor<DType> | GlobalTensor<DType>,
+  params: DataCopyParams,
+  enhancedParams: DataCopyEnhancedParams,
+): void;
 export function DataCopy(dst: Tensor, src: Tensor, shape: number | object, enhanced?: DataCopyEnhancedParams): void {
   checkedTensor(currentCore(), dst);
   const core = beginCall(DATA_COPY, checkedTensor(currentCore(), src).dtype);

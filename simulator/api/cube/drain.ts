@@ -44,7 +44,11 @@ export function nzGroupWidth(dtype: DType, splitsChannels: boolean): number {
 }
 
 /** The L0C bytes that an m × n result is read from. */
-export function sourceFootprint(m: number, n: number, height: number): Required<Pick<Footprint, "bytes" | "runs" | "runStride">> {
+export function sourceFootprint(
+  m: number,
+  n: number,
+  height: number,
+): Required<Pick<Footprint, "bytes" | "runs" | "runStride">> {
   return { bytes: m * RESULT_ROW_BYTES, runs: ceilDiv(n, FRACTAL_LINES), runStride: height * RESULT_ROW_BYTES };
 }
 
@@ -75,7 +79,11 @@ export function emitDrain(core: Core, drain: Drain): void {
 }
 
 /** Visits the stretches of one row that lie together in the destination. */
-function forEachPiece({ to, layout }: Drain, row: number, visit: (at: number, column: number, count: number) => void): void {
+function forEachPiece(
+  { to, layout }: Drain,
+  row: number,
+  visit: (at: number, column: number, count: number) => void,
+): void {
   const { dtype, n, groupWidth, stride } = layout;
   if (groupWidth === Infinity) return visit(to[0].at + row * stride, 0, n);
   for (let column = 0; column < n; column += groupWidth) {
@@ -112,8 +120,10 @@ function markDrained(marks: Marks, drain: Drain): void {
     forEachPiece(drain, row, (at, first, count) => {
       if (!atomic) marks.write(at, count * size, 0);
       for (let column = first; column < first + count; column++) {
-        const source = from.at + (column >> 4) * from.runStride + row * RESULT_ROW_BYTES + (column & 15) * ACCUMULATOR_BYTES;
-        const factorMark = typeof factors === "object" ? marks.read(factors.at + column * FACTOR_BYTES, FACTOR_BYTES) : 0;
+        const source =
+          from.at + (column >> 4) * from.runStride + row * RESULT_ROW_BYTES + (column & 15) * ACCUMULATOR_BYTES;
+        const factorMark =
+          typeof factors === "object" ? marks.read(factors.at + column * FACTOR_BYTES, FACTOR_BYTES) : 0;
         const mark = factorMark || marks.read(source, ACCUMULATOR_BYTES);
         if (mark !== 0) marks.write(at + (column - first) * size, size, mark);
       }

@@ -47,14 +47,26 @@ const PATHS: readonly CopyPath[] = [
   { from: Memory.L0C, to: Memory.UB, pipe: Pipe.V, core: "vector", archs: ["910", "310P"], unit: BLOCK_BYTES },
 ];
 
-export function copyFractalsOut(core: Core, dst: Tensor, src: Tensor, given: DataCopyParams, options: DataCopyEnhancedParams): void {
+export function copyFractalsOut(
+  core: Core,
+  dst: Tensor,
+  src: Tensor,
+  given: DataCopyParams,
+  options: DataCopyEnhancedParams,
+): void {
   const path = findPath(core, "DataCopy", PATHS, Memory.L0C, dst.boundRegion.memory);
   const { dtype } = dst;
   if (!path || !checkType(core, "DataCopy (L0C)", dtype, src.dtype === float ? [float, half] : [src.dtype])) return;
   const { blockMode, deqScale, isRelu } = PARAMS.read(core, options);
   const isUnknown = core.isStatic && Number.isNaN(blockMode + deqScale);
-  if (!isUnknown && (blockMode !== BlockMode.BLOCK_MODE_MATRIX || deqScale !== DeqScale.DEQ_NONE || src.dtype.bytes !== 4)) {
-    return core.report(unsupported, t("Out of L0C, the Workbench copies only 32-bit results, with BLOCK_MODE_MATRIX and DEQ_NONE."));
+  if (
+    !isUnknown &&
+    (blockMode !== BlockMode.BLOCK_MODE_MATRIX || deqScale !== DeqScale.DEQ_NONE || src.dtype.bytes !== 4)
+  ) {
+    return core.report(
+      unsupported,
+      t("Out of L0C, the Workbench copies only 32-bit results, with BLOCK_MODE_MATRIX and DEQ_NONE."),
+    );
   }
   const { blockCount, blockLen, srcStride, dstStride } = DATA_COPY_PARAMS.read(core, given);
   // Each piece is one column group.

@@ -2,13 +2,25 @@ import { BLOCK_BYTES } from "../../arithmetic";
 import { Memory } from "../../chips/memories";
 import { Pipe } from "../../chips/pipes";
 import { currentCore } from "../../machine/core";
-import { bfloat16_t, float, half, int16_t, int32_t, uint16_t, uint32_t } from "../../numeric/dtype";
+import {
+  bfloat16_t,
+  float,
+  half,
+  int16_t,
+  int32_t,
+  uint16_t,
+  uint32_t,
+  type DType,
+  type ScalarOf,
+} from "../../numeric/dtype";
 import { codecOf } from "../../numeric/elements";
 import { beginCall } from "../call";
 import { transferWork } from "../copy/transfer";
+import { GlobalTensor } from "../memory/global-tensor";
 import type { LocalTensor } from "../memory/local-tensor";
 import { checkedTensor, touch } from "../memory/operands";
 import { anyValue, defineStruct, integer } from "../structs";
+import { InitGlobalMemory } from "../system/global-fill";
 import { defineCall } from "../table";
 import { checkMemory, FRACTAL_BYTES } from "./fractals";
 
@@ -42,8 +54,16 @@ const FILL = defineCall({
 defineCall({ ...FILL, name: "InitConstValue", renamedTo: "Fill" });
 
 /** Fills a part of L1, L0A or L0B with one value. */
-export function Fill(dst: LocalTensor<FillType>, params: InitConstValueParams): void {
-  InitConstValue(dst, params);
+export function Fill(dst: LocalTensor<FillType>, params: InitConstValueParams): void;
+/** Fills `size` elements of GM with one value, as InitGlobalMemory does. */
+export function Fill<T extends DType>(dst: GlobalTensor<T>, size: number, value: ScalarOf<T> | number): void;
+export function Fill(
+  dst: GlobalTensor<DType> | LocalTensor<FillType>,
+  second: InitConstValueParams | number,
+  value = 0,
+): void {
+  if (dst instanceof GlobalTensor) InitGlobalMemory(dst, second as number, value);
+  else InitConstValue(dst, second as InitConstValueParams);
 }
 
 /** The CANN 8 name of Fill. */

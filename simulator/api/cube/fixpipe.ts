@@ -5,7 +5,15 @@ import { Pipe } from "../../chips/pipes";
 import { Access, Region } from "../../machine/access";
 import { currentCore, perCore, type Core } from "../../machine/core";
 import { cursor } from "../../machine/sites";
-import { float, int32_t, type bfloat16_t, type half, type int8_t, type uint64_t, type uint8_t } from "../../numeric/dtype";
+import {
+  float,
+  int32_t,
+  type bfloat16_t,
+  type half,
+  type int8_t,
+  type uint64_t,
+  type uint8_t,
+} from "../../numeric/dtype";
 import { apiMisuse } from "../../rules/calls/api-misuse";
 import { checkedInteger } from "../../rules/calls/parameter-range";
 import { checkMultiple, checkQuantMode, checkUnitFlag } from "../../rules/matmul/cube-parameters";
@@ -120,7 +128,12 @@ const FIXPIPE = defineCall({
 const archs = ["310B", "A2"] as const;
 const SET_MATRICES = defineCall({ name: "SetFixpipeNz2ndFlag", group: "Cube", archs });
 const SET_FACTOR = defineCall({ name: "SetFixpipePreQuantFlag", group: "Cube", archs });
-const SET_FACTORS = defineCall({ name: "SetFixPipeConfig", group: "Cube", archs, template: ["inferred", "option:setRelu"] });
+const SET_FACTORS = defineCall({
+  name: "SetFixPipeConfig",
+  group: "Cube",
+  archs,
+  template: ["inferred", "option:setRelu"],
+});
 
 type Matrices = Required<Pick<FixpipeParamsV220, "ndNum" | "srcNdStride" | "dstNdStride">>;
 
@@ -149,7 +162,8 @@ export function Fixpipe(dst: Tensor, src: Tensor, ...rest: unknown[]): void {
   const params = PARAMS.read(core, given);
   if (factors && !checkMemory(core, "cbufWorkspace", factors, Memory.L1)) return;
   const isRowMajor = options?.config?.format !== CO2Layout.NZ;
-  const staged = factors && stageFactors(core, FIXPIPE.name, touch(core, factors, { bytes: params.nSize * FACTOR_BYTES }));
+  const staged =
+    factors && stageFactors(core, FIXPIPE.name, touch(core, factors, { bytes: params.nSize * FACTOR_BYTES }));
   moveResult(core, FIXPIPE.name, dst, src, params, isRowMajor, factorBits(params.deqScalar), staged);
 }
 
@@ -170,7 +184,10 @@ export function copyResult(dst: Tensor, src: Tensor, given: DataCopyCO12DstParam
   const copy = COPY_PARAMS.read(core, given);
   const { matrices, factor, factors } = registersOf(core);
   if (copy.nz2ndEn && !matrices && !core.isStatic) {
-    core.report(apiMisuse, t("A DataCopy with nz2ndEn needs an earlier SetFixpipeNz2ndFlag, such as SetFixpipeNz2ndFlag(1, 0, 0)."));
+    core.report(
+      apiMisuse,
+      t("A DataCopy with nz2ndEn needs an earlier SetFixpipeNz2ndFlag, such as SetFixpipeNz2ndFlag(1, 0, 0)."),
+    );
   }
   const params = { ndNum: 1, srcNdStride: 0, dstNdStride: 0, ...matrices, ...copy };
   const perColumn = factors && modesBetween(src.dtype, dst.dtype)[1] === copy.quantPre;
@@ -197,7 +214,13 @@ function moveResult(
   const factors = modes.length < 2 ? undefined : params.quantPre === modes[0] ? factor : perColumn;
   if (modes.length === 2 && factors === undefined && !core.isStatic) {
     const mode = QuantMode_t[params.quantPre];
-    return core.report(apiMisuse, t("{0} has no factors here. Give Fixpipe a tensor of them, or call SetFixpipePreQuantFlag or SetFixPipeConfig before a DataCopy.", mode));
+    return core.report(
+      apiMisuse,
+      t(
+        "{0} has no factors here. Give Fixpipe a tensor of them, or call SetFixpipePreQuantFlag or SetFixPipeConfig before a DataCopy.",
+        mode,
+      ),
+    );
   }
   checkUnitFlag(core, params.unitFlag);
   const isGlobal = dst.boundRegion.memory === Memory.GM;
@@ -216,7 +239,8 @@ function moveResult(
     const from = touch(core, src, sourceFootprint(m, n, params.srcStride), { skip: sourceSkip });
     const skip = matrix * params.dstNdStride * dtype.bytes;
     const to = resultParts(layout).map((part) => touch(core, dst, part, { skip: skip + part.skip, alignment }));
-    if (isRowMajor) checkFixpipeAlignment(core, { dtype, offset: dst.offset + skip, pitch: stride, tileWidth: n, width: n });
+    if (isRowMajor)
+      checkFixpipeAlignment(core, { dtype, offset: dst.offset + skip, pitch: stride, tileWidth: n, width: n });
     emitDrain(core, {
       ...{ name, pipe: Pipe.FIX, from, sourceType: src.dtype, layout, to, factors, unitFlag: params.unitFlag },
       ...{ relu: Boolean(params.reluEn), bypassL2: bypassesL2(dst, src) },
@@ -230,7 +254,11 @@ export function SetFixpipeNz2ndFlag(ndNum: number, srcNdStride: number, dstNdStr
   const core = beginCall(SET_MATRICES);
   if (!core) return;
   const params = PARAMS.read(core, { ndNum, srcNdStride, dstNdStride });
-  registersOf(core).matrices = { ndNum: params.ndNum, srcNdStride: params.srcNdStride, dstNdStride: params.dstNdStride };
+  registersOf(core).matrices = {
+    ndNum: params.ndNum,
+    srcNdStride: params.srcNdStride,
+    dstNdStride: params.dstNdStride,
+  };
 }
 
 /** Sets the single factor of a later DataCopy out of L0C. */
@@ -242,7 +270,11 @@ export function SetFixpipePreQuantFlag(config: number | bigint): void {
 /** Names the factors, one for each column and in C2PIPE2GM, of a later DataCopy out of L0C. */
 export function SetFixPipeConfig(preData: LocalTensor<uint64_t>, isUnitFlag?: boolean): void;
 /** The same; the chip ignores `reluPre`. */
-export function SetFixPipeConfig(reluPre: LocalTensor<uint64_t>, quantPre: LocalTensor<uint64_t>, isUnitFlag?: boolean): void;
+export function SetFixPipeConfig(
+  reluPre: LocalTensor<uint64_t>,
+  quantPre: LocalTensor<uint64_t>,
+  isUnitFlag?: boolean,
+): void;
 export function SetFixPipeConfig(first: Tensor, second?: Tensor | boolean): void {
   const core = beginCall(SET_FACTORS, undefined, Pipe.FIX);
   const factors = second instanceof Tensor ? second : first;

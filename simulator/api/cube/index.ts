@@ -1,6 +1,14 @@
 export { BlockMode, DeqScale, type DataCopyEnhancedParams } from "./enhanced-copy";
 export { Fill, InitConstValue, type InitConstValueParams } from "./fill";
-export { CFG_NZ, CFG_ROW_MAJOR, CO2Layout, Fixpipe, SetFixPipeConfig, SetFixpipeNz2ndFlag, SetFixpipePreQuantFlag } from "./fixpipe";
+export {
+  CFG_NZ,
+  CFG_ROW_MAJOR,
+  CO2Layout,
+  Fixpipe,
+  SetFixPipeConfig,
+  SetFixpipeNz2ndFlag,
+  SetFixpipePreQuantFlag,
+} from "./fixpipe";
 export type { DataCopyCO12DstParams, FixpipeConfig, FixpipeParamsM300, FixpipeParamsV220 } from "./fixpipe";
 export { FmatrixMode, SetFmatrix, SetLoadDataPaddingValue, SetLoadDataRepeat } from "./load-3d";
 export type { IsResetLoad3dConfig, LoadData3DParamsV2, LoadData3DParamsV2Pro, LoadDataRepeatParam } from "./load-3d";

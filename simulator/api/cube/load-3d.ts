@@ -123,7 +123,10 @@ const REPEAT = defineStruct<LoadDataRepeatParam>("LoadDataRepeatParam", {
   repeatMode: integer(0, 1),
 });
 
-defineStruct<IsResetLoad3dConfig>("IsResetLoad3dConfig", { isSetFMatrix: anyValue(true), isSetPadding: anyValue(true) });
+defineStruct<IsResetLoad3dConfig>("IsResetLoad3dConfig", {
+  isSetFMatrix: anyValue(true),
+  isSetPadding: anyValue(true),
+});
 
 const archs = ["310P", "310B", "A2"] as const;
 const SET_FMATRIX = defineCall({ name: "SetFmatrix", group: "Cube", archs });
@@ -205,7 +208,11 @@ function isSupported(core: Core, dst: Tensor, src: Tensor, { channelSize }: Sett
   if (channelSize % elementsPerBlock(dtype) > 0) {
     core.report(
       unsupported,
-      t("The Workbench needs a channelSize that is a multiple of {0} here, not {1}.", elementsPerBlock(dtype), channelSize),
+      t(
+        "The Workbench needs a channelSize that is a multiple of {0} here, not {1}.",
+        elementsPerBlock(dtype),
+        channelSize,
+      ),
     );
     return false;
   }
@@ -213,7 +220,13 @@ function isSupported(core: Core, dst: Tensor, src: Tensor, { channelSize }: Sett
   return !transposes || core.chip.arch !== "A2" || checkType(core, "LoadData (enTranspose, L0B)", dtype, wide);
 }
 
-export function load3D(core: Core, dst: Tensor, src: Tensor, given: LoadData3DParamsV2, config: IsResetLoad3dConfig = {}): void {
+export function load3D(
+  core: Core,
+  dst: Tensor,
+  src: Tensor,
+  given: LoadData3DParamsV2,
+  config: IsResetLoad3dConfig = {},
+): void {
   const settings = readSettings(core, given, config);
   const { l1H, l1W, filterW, filterH, kStartPt, mStartPt, repeatTime, repeatMode } = settings;
   const { dtype } = src;
@@ -255,7 +268,8 @@ function unfolding(settings: Settings, dtype: DType): (row: number, group: numbe
   const width = Math.floor((l1W + left + right - dilationFilterW * (filterW - 1) - 1) / (strideW || 1)) + 1;
   const height = Math.floor((l1H + top + bottom - dilationFilterH * (filterH - 1) - 1) / (strideH || 1)) + 1;
   const perBlock = elementsPerBlock(dtype);
-  const spread = (index: number, each: number, stride: number): number => Math.floor(index / each) * stride + (index % each);
+  const spread = (index: number, each: number, stride: number): number =>
+    Math.floor(index / each) * stride + (index % each);
   const rowsEach = alignUp(settings.mExtension, FRACTAL_LINES);
   const groupsEach = ceilDiv(settings.kExtension, perBlock);
   return (row, group) => {
@@ -265,7 +279,9 @@ function unfolding(settings: Settings, dtype: DType): (row: number, group: numbe
     const x = (pixel % width) * strideW + (column % filterW) * dilationFilterW - left;
     const y = Math.floor(pixel / width) * strideH + (Math.floor(column / filterW) % filterH) * dilationFilterH - top;
     const isInside = x >= 0 && x < l1W && y >= 0 && y < l1H && pixel < width * height;
-    return isInside && channels * perBlock < settings.channelSize ? ((channels * l1H + y) * l1W + x) * BLOCK_BYTES : undefined;
+    return isInside && channels * perBlock < settings.channelSize
+      ? ((channels * l1H + y) * l1W + x) * BLOCK_BYTES
+      : undefined;
   };
 }
 
@@ -276,7 +292,8 @@ function emitUnfolding(core: Core, src: Tensor, to: Access, shape: BlockShape, s
   const groups = ceilDiv(shape.transposes ? shape.lines : shape.depth, elementsPerBlock(dtype));
   const forEachBlock = (visit: (unfolded: number, offset: number | undefined) => void): void => {
     for (let group = 0; group < groups; group++) {
-      for (let row = 0; row < groupStride / BLOCK_BYTES; row++) visit(group * groupStride + row * BLOCK_BYTES, offsetOf(row, group));
+      for (let row = 0; row < groupStride / BLOCK_BYTES; row++)
+        visit(group * groupStride + row * BLOCK_BYTES, offsetOf(row, group));
     }
   };
   let [first, end] = [Infinity, 0];
@@ -288,7 +305,8 @@ function emitUnfolding(core: Core, src: Tensor, to: Access, shape: BlockShape, s
   const execute = (heap: Heap): void => {
     const padding = heap.scratch;
     const unfolded = padding + BLOCK_BYTES;
-    for (let at = 0; at < BLOCK_BYTES; at += dtype.bytes) codecOf(dtype).write(heap.view, padding + at, settings.padValue);
+    for (let at = 0; at < BLOCK_BYTES; at += dtype.bytes)
+      codecOf(dtype).write(heap.view, padding + at, settings.padValue);
     forEachBlock((place, offset) => {
       const source = offset === undefined ? padding : start + offset;
       heap.u8.copyWithin(unfolded + place, source, source + BLOCK_BYTES);

@@ -57,7 +57,11 @@ export interface LoadData2dTransposeParams {
   addrMode?: number;
 }
 
-const WALK = { startIndex: integer(0, UINT16_MAX), repeatTimes: integer(0, UINT8_MAX), srcStride: integer(0, UINT16_MAX) };
+const WALK = {
+  startIndex: integer(0, UINT16_MAX),
+  repeatTimes: integer(0, UINT8_MAX),
+  srcStride: integer(0, UINT16_MAX),
+};
 
 const PARAMS_2D = defineStruct<LoadData2DParams>("LoadData2DParams", {
   ...WALK,
@@ -120,7 +124,12 @@ export function LoadData<T extends DType>(
   params: LoadData3DParamsV2 | LoadData3DParamsV2Pro,
   options?: { defaultConfig?: IsResetLoad3dConfig },
 ): void;
-export function LoadData(dst: Tensor, src: Tensor, params: object, options?: { defaultConfig?: IsResetLoad3dConfig }): void {
+export function LoadData(
+  dst: Tensor,
+  src: Tensor,
+  params: object,
+  options?: { defaultConfig?: IsResetLoad3dConfig },
+): void {
   const core = beginCall(LOAD_DATA, checkedTensor(currentCore(), src).dtype);
   if (!core) return;
   checkSameType(core, dst, src);
@@ -144,7 +153,12 @@ export function LoadData(dst: Tensor, src: Tensor, params: object, options?: { d
   }
   // An access cannot run backwards, so each fractal is a copy of its own.
   for (let i = 0; i < walk.repeatTimes; i++) {
-    const one = touch(core, src, { bytes: FRACTAL_BYTES }, { skip: (walk.startIndex - i * walk.srcStride) * FRACTAL_BYTES });
+    const one = touch(
+      core,
+      src,
+      { bytes: FRACTAL_BYTES },
+      { skip: (walk.startIndex - i * walk.srcStride) * FRACTAL_BYTES },
+    );
     const to = touch(core, dst, { bytes: FRACTAL_BYTES }, { skip: i * runStride });
     emitCopy(core, LOAD_DATA.name, path.pipe, to, one, transferWork(to, one, bypassesL2(dst, src), "load2d"));
   }

@@ -8,7 +8,14 @@ import type { Marks } from "../../machine/instruction";
 import { CUBE_MODULE, cubeFormat } from "../../numeric/cube";
 import type { DType } from "../../numeric/dtype";
 import type { Heap } from "../../numeric/heap";
-import { ACCUMULATOR_BYTES, FRACTAL_LINES, offsetIn, RESULT_ROW_BYTES, stridesIn, type FractalStrides } from "./fractals";
+import {
+  ACCUMULATOR_BYTES,
+  FRACTAL_LINES,
+  offsetIn,
+  RESULT_ROW_BYTES,
+  stridesIn,
+  type FractalStrides,
+} from "./fractals";
 
 /** Whether floats are shortened to HF32 before they are multiplied, and where ties go. */
 export type Hf32 = "off" | "tiesToEven" | "tiesToZero";
@@ -72,8 +79,19 @@ function multiply(heap: Heap, { m, n, k, aType, bType, a, aStrides, b, c, start,
   const right = left + rows * lanes * 4;
   const bStrides = stridesIn(Memory.L0B, bType, n, k);
   simd.interleave(left, ROWS_PER_STRIP, a.at, aStrides.line, aStrides.depth, rows, lanes, cubeFormat(aType), laneBytes);
-  simd.interleave(right, COLUMNS_PER_STRIP, b.at, bStrides.line, bStrides.depth, width, lanes, cubeFormat(bType), laneBytes);
-  if (hf32 !== "off") simd.shortenMantissas(left, (rows + width) * lanes, HF32_DROPPED_BITS, Number(hf32 === "tiesToEven"));
+  simd.interleave(
+    right,
+    COLUMNS_PER_STRIP,
+    b.at,
+    bStrides.line,
+    bStrides.depth,
+    width,
+    lanes,
+    cubeFormat(bType),
+    laneBytes,
+  );
+  if (hf32 !== "off")
+    simd.shortenMantissas(left, (rows + width) * lanes, HF32_DROPPED_BITS, Number(hf32 === "tiesToEven"));
   if (k % perLane > 0) {
     // The second integer of the last lane lies past K.
     for (let row = 0; row < rows; row++) {
@@ -98,13 +116,16 @@ function markResult(marks: Marks, { m, n, k, aType, bType, a, aStrides, b, c, st
   if (start !== "result") marks.write(c.at, c.bytes, 0);
   const bStrides = stridesIn(Memory.L0B, bType, n, k);
   for (let column = 0; column < width; column++) {
-    const biasMark = typeof start === "string" ? 0 : marks.read(start.at + column * ACCUMULATOR_BYTES, ACCUMULATOR_BYTES);
+    const biasMark =
+      typeof start === "string" ? 0 : marks.read(start.at + column * ACCUMULATOR_BYTES, ACCUMULATOR_BYTES);
     const mark = biasMark || markOfLine(b, bStrides, column);
     const top = c.at + (column >> 4) * groupBytes + (column & 15) * ACCUMULATOR_BYTES;
-    for (let row = 0; mark !== 0 && row < height; row++) marks.write(top + row * RESULT_ROW_BYTES, ACCUMULATOR_BYTES, mark);
+    for (let row = 0; mark !== 0 && row < height; row++)
+      marks.write(top + row * RESULT_ROW_BYTES, ACCUMULATOR_BYTES, mark);
   }
   for (let row = 0; row < m; row++) {
     const mark = markOfLine(a, aStrides, row);
-    for (let at = c.at + row * RESULT_ROW_BYTES; mark !== 0 && at < c.end; at += groupBytes) marks.write(at, RESULT_ROW_BYTES, mark);
+    for (let at = c.at + row * RESULT_ROW_BYTES; mark !== 0 && at < c.end; at += groupBytes)
+      marks.write(at, RESULT_ROW_BYTES, mark);
   }
 }

@@ -13,7 +13,15 @@ import { checkedTensor, checkSameType, touch } from "../memory/operands";
 import { Tensor } from "../memory/tensor";
 import { anyValue, defineStruct, integer } from "../structs";
 import { defineCall } from "../table";
-import { ACCUMULATOR_BYTES, accumulatorOf, checkMemory, fractalBytes, FRACTAL_LINES, resultBytes, stridesIn } from "./fractals";
+import {
+  ACCUMULATOR_BYTES,
+  accumulatorOf,
+  checkMemory,
+  fractalBytes,
+  FRACTAL_LINES,
+  resultBytes,
+  stridesIn,
+} from "./fractals";
 import { emitMmad, type Hf32 } from "./mmad-instruction";
 
 export interface MmadParams {
@@ -88,13 +96,35 @@ type FloatOperand = half | bfloat16_t | float;
 type IntegerOperand = int8_t | uint8_t | int4b_t;
 
 /** Multiplies fm [m, k] in L0A by filter [k, n] in L0B, into dst in L0C. */
-export function Mmad<T extends FloatOperand>(dst: LocalTensor<float>, fm: LocalTensor<T>, filter: LocalTensor<T>, params: MmadParams): void;
+export function Mmad<T extends FloatOperand>(
+  dst: LocalTensor<float>,
+  fm: LocalTensor<T>,
+  filter: LocalTensor<T>,
+  params: MmadParams,
+): void;
 /** Multiplies integers fm [m, k] in L0A by filter [k, n] in L0B, into dst in L0C. */
-export function Mmad(dst: LocalTensor<int32_t | uint32_t>, fm: LocalTensor<IntegerOperand>, filter: LocalTensor<IntegerOperand>, params: MmadParams): void;
+export function Mmad(
+  dst: LocalTensor<int32_t | uint32_t>,
+  fm: LocalTensor<IntegerOperand>,
+  filter: LocalTensor<IntegerOperand>,
+  params: MmadParams,
+): void;
 /** Multiplies, and adds a row of n values from the bias table to each row of the result. */
-export function Mmad<T extends FloatOperand>(dst: LocalTensor<float>, fm: LocalTensor<T>, filter: LocalTensor<T>, bias: LocalTensor<float>, params: MmadParams): void;
+export function Mmad<T extends FloatOperand>(
+  dst: LocalTensor<float>,
+  fm: LocalTensor<T>,
+  filter: LocalTensor<T>,
+  bias: LocalTensor<float>,
+  params: MmadParams,
+): void;
 /** Multiplies integers, and adds a row of n values from the bias table to each row of the result. */
-export function Mmad(dst: LocalTensor<int32_t>, fm: LocalTensor<int8_t>, filter: LocalTensor<int8_t>, bias: LocalTensor<int32_t>, params: MmadParams): void;
+export function Mmad(
+  dst: LocalTensor<int32_t>,
+  fm: LocalTensor<int8_t>,
+  filter: LocalTensor<int8_t>,
+  bias: LocalTensor<int32_t>,
+  params: MmadParams,
+): void;
 export function Mmad(dst: Tensor, fm: Tensor, filter: Tensor, fourth: Tensor | MmadParams, fifth?: MmadParams): void {
   const { dtype } = checkedTensor(currentCore(), fm);
   const core = beginCall(MMAD, dtype);

@@ -39,7 +39,10 @@ export function modesBetween(from: DType, to: DType): QuantMode_t[] {
 
 /** A 64-bit factor from a number or a bigint; 0 for what the static read does not know. */
 export function factorBits(value: number | bigint): bigint {
-  return BigInt.asUintN(64, typeof value === "bigint" ? value : Number.isFinite(value) ? BigInt(Math.trunc(value)) : 0n);
+  return BigInt.asUintN(
+    64,
+    typeof value === "bigint" ? value : Number.isFinite(value) ? BigInt(Math.trunc(value)) : 0n,
+  );
 }
 
 const MAX_HALF = 65504;

@@ -33,7 +33,14 @@ export function copyGrid(
 }
 
 /** Copies the last, short piece of each row, and fills it up to 32 B with zeros. */
-export function copyPadded(to: usize, toStride: usize, from: usize, fromStride: usize, rows: usize, bytes: usize): void {
+export function copyPadded(
+  to: usize,
+  toStride: usize,
+  from: usize,
+  fromStride: usize,
+  rows: usize,
+  bytes: usize,
+): void {
   for (let row: usize = 0; row < rows; row++, to += toStride, from += fromStride) {
     for (let at: usize = 0; at < 32; at++) store<u8>(to + at, at < bytes ? load<u8>(from + at) : 0);
   }
@@ -79,8 +86,8 @@ export function transposeToFractals(
       else if (widthLog === 5) store<u32>(target, load<u32>(source));
       else if (widthLog === 3) store<u8>(target, load<u8>(source));
       else {
-        const nibble = (<u32>load<u8>(source) >> (<u32>(line & 1) << 2)) & 15;
-        store<u8>(target, k & 1 ? <u32>load<u8>(target) | (nibble << 4) : nibble);
+        const nibble = ((<u32>load<u8>(source)) >> ((<u32>(line & 1)) << 2)) & 15;
+        store<u8>(target, k & 1 ? (<u32>load<u8>(target)) | (nibble << 4) : nibble);
       }
     }
   }
@@ -94,7 +101,18 @@ function loadLanes(format: i32, at: usize): v128 {
   if (format === INT8) return v128.load8x8_s(at);
   if (format === UINT8) return v128.load8x8_u(at);
   const bytes = v128.load8x8_u(at);
-  return v128.shuffle<u16>(i16x8.shr_s(i16x8.shl(bytes, 12), 12), i16x8.shr_s(i16x8.shl(bytes, 8), 12), 0, 8, 1, 9, 2, 10, 3, 11);
+  return v128.shuffle<u16>(
+    i16x8.shr_s(i16x8.shl(bytes, 12), 12),
+    i16x8.shr_s(i16x8.shl(bytes, 8), 12),
+    0,
+    8,
+    1,
+    9,
+    2,
+    10,
+    3,
+    11,
+  );
 }
 
 /**

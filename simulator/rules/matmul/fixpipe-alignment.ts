@@ -27,7 +27,10 @@ export interface ResultTiles {
   chosenAt?: number;
 }
 
-export function checkFixpipeAlignment(core: Core, { dtype, offset, pitch, tileWidth, width, chosenAt }: ResultTiles): void {
+export function checkFixpipeAlignment(
+  core: Core,
+  { dtype, offset, pitch, tileWidth, width, chosenAt }: ResultTiles,
+): void {
   const tileBytes = tileWidth * dtype.bytes;
   // A tile that spans whole rows is one contiguous write.
   if (!(pitch > Math.min(tileWidth, width) * dtype.bytes)) return;
@@ -37,7 +40,12 @@ export function checkFixpipeAlignment(core: Core, { dtype, offset, pitch, tileWi
   if (pitch % GM_LINE_BYTES > 0) {
     const columns = pitch / dtype.bytes;
     const message = (): string =>
-      t("The rows of the result are {0} B apart, so its tiles reach GM off a 512 B boundary whatever their shape. Padding the rows from {1} to {2} elements would speed up Fixpipe.", pitch, columns, alignUp(columns, wanted));
+      t(
+        "The rows of the result are {0} B apart, so its tiles reach GM off a 512 B boundary whatever their shape. Padding the rows from {1} to {2} elements would speed up Fixpipe.",
+        pitch,
+        columns,
+        alignUp(columns, wanted),
+      );
     return core.report(fixpipeAlignment, message, { severity: "advice" });
   }
   const startsOff = offset % GM_LINE_BYTES > 0;
@@ -45,12 +53,23 @@ export function checkFixpipeAlignment(core: Core, { dtype, offset, pitch, tileWi
   if (pitch % GM_LINE_BYTES === 0 && tileBytes % GM_LINE_BYTES > 0 && (isMatmul ? width > tileWidth : startsOff)) {
     const site = isMatmul && chosenAt >= 0 ? chosenAt : here;
     const message = (): string =>
-      t("Result tiles are {0} {1} elements ({2} B) wide, so they reach GM off a 512 B boundary, which slows Fixpipe. Make {3} a multiple of {4}.", tileWidth, dtype.name, tileBytes, isMatmul ? "baseN" : "nSize", wanted);
+      t(
+        "Result tiles are {0} {1} elements ({2} B) wide, so they reach GM off a 512 B boundary, which slows Fixpipe. Make {3} a multiple of {4}.",
+        tileWidth,
+        dtype.name,
+        tileBytes,
+        isMatmul ? "baseN" : "nSize",
+        wanted,
+      );
     const related = site === here ? [] : [{ site: here, message: () => t("The tiles are written here.") }];
     return findings.report(fixpipeAlignment, site, message, { related });
   }
   if (!startsOff || (isMatmul && chosenAt >= 0 && findings.has(fixpipeAlignment, chosenAt))) return;
   const message = (): string =>
-    t("This part of the result starts {0} B past a 512 B boundary in GM, which slows Fixpipe. Give each core a multiple of {1} columns.", offset % GM_LINE_BYTES, wanted);
+    t(
+      "This part of the result starts {0} B past a 512 B boundary in GM, which slows Fixpipe. Give each core a multiple of {1} columns.",
+      offset % GM_LINE_BYTES,
+      wanted,
+    );
   core.report(fixpipeAlignment, message, { severity: "advice" });
 }

@@ -1,1 +1,3 @@
-export {};
+import "./advice";
+import "./fixpipe-alignment";
+import "./tiling";

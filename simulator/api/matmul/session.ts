@@ -1,0 +1,275 @@
+// A Matmul that has its tiling: it turns the user's calls into jobs for the cube.
+import { Memory } from "../../chips/memories";
+import type { Access } from "../../machine/access";
+import type { Core } from "../../machine/core";
+import type { Flag } from "../../machine/flags";
+import type { AtomicMode } from "../../machine/instruction";
+import { apiMisuse } from "../../rules/calls/api-misuse";
+import { unsupported } from "../../rules/calls/unsupported";
+import { adviseOnMatmul } from "../../rules/matmul/advice";
+import { CoverageCheck } from "../../rules/matmul/coverage";
+import { checkFixpipeAlignment } from "../../rules/matmul/fixpipe-alignment";
+import { tilingRule } from "../../rules/matmul/tiling";
+import { t } from "../../text";
+import type { GlobalTensor } from "../memory/global-tensor";
+import type { DType } from "../../numeric/dtype";
+import type { Tensor } from "../memory/tensor";
+import { batchPlace } from "./batches";
+import type { Contribution } from "./engine";
+import { directLink, messageLink, type Job, type Link } from "./link";
+import type { Plan } from "./plan";
+import { placeTile, tilesOf, type Destination, type Product, type Tile } from "./product";
+import { Settings, type BatchPlace } from "./settings";
+import { Staging } from "./staging";
+
+/** How the caller learns that a job has ended: by waiting at once, by a later Wait… call, or not at all. */
+export type Completion = "now" | "later" | "never";
+
+export interface Output {
+  tensor: Tensor;
+  atomic: AtomicMode | undefined;
+  /** Writes each tile by itself, rather than at its place in the share. */
+  isSequential: boolean;
+  completion: Completion;
+}
+
+/** A tile that an asynchronous Iterate has asked for, and its place in the user's workspace. */
+interface BufferedTile {
+  tile: Tile;
+  skip: number;
+}
+
+export class Session {
+  readonly settings: Settings;
+  readonly coverage: CoverageCheck;
+  workspace: GlobalTensor<DType> | undefined;
+  private readonly link: Link | undefined;
+  private readonly staging: Staging | undefined;
+  private readonly flags: Record<"now" | "later" | "tile", Flag>;
+  private iteration: { product: Product; tiles: Iterator<Tile, void> } | undefined;
+  /** What Iterate has asked for. It is computed when GetTensorC says where it goes. */
+  private contributions: Contribution[] = [];
+  private buffered: BufferedTile[] = [];
+
+  constructor(
+    readonly core: Core,
+    readonly plan: Plan,
+    index: number,
+  ) {
+    this.settings = new Settings(core, plan);
+    this.coverage = new CoverageCheck(core, plan);
+    this.staging = plan.isServed ? new Staging(core, index) : undefined;
+    if (!core.isStatic) this.link = plan.isServed ? messageLink(core, plan, index) : directLink(core, plan);
+    const done = (): Flag => core.newFlag("the Matmul result");
+    this.flags = { now: done(), later: done(), tile: done() };
+  }
+
+  setSource(role: "a" | "b" | "bias" | "factors", given: Tensor, isTransposed = false): void {
+    const tensor = given.retyped(given.dtype);
+    const isStaged = this.staging && role !== "factors" && tensor.boundRegion.memory === Memory.UB;
+    const staged = isStaged ? this.staging.send(role, tensor, this.contributions.length > 0) : undefined;
+    if (isStaged && !staged && !this.core.isStatic) {
+      this.core.halt(
+        unsupported,
+        t("The Workbench cannot hold this many operands from UB before a GetTensorC. Put them in GM."),
+      );
+    }
+    this.settings.sources[role] = { tensor, staged, isTransposed };
+    this.restart();
+  }
+
+  /** Makes the next Iterate start from the first tile. */
+  restart(): void {
+    this.iteration = undefined;
+  }
+
+  iterateAll(output: Output, batch?: Record<"a" | "b" | "c" | "bias", BatchPlace>): void {
+    const { settings } = this;
+    const product = this.start(settings.product(batch), output.atomic);
+    this.restart();
+    if (!product || product.m * product.n * product.k === 0) return this.submit(() => {}, output.completion);
+    const { tensor, atomic } = output;
+    const isSequential = output.isSequential && tensor.boundRegion.memory === Memory.GM && !batch;
+    if (isSequential && !this.core.isStatic) {
+      const places = this.packTiles(product, tensor, atomic);
+      return this.submit((engine) => engine.runAll(product, (tile) => places.get(keyOf(tile))!), output.completion);
+    }
+    if (isSequential) return;
+    const destination = settings.shareIn(tensor, atomic, batch?.c);
+    this.checkAlignment(destination, product.n);
+    const parts = settings.written(tensor, destination, product);
+    this.deliver(parts, destination, output.completion, (target) => (engine) => engine.runAll(product, target));
+  }
+
+  iterateBatch(output: Output, batchA: number, batchB: number, strideA: number, strideB: number): void {
+    const { core, plan, settings } = this;
+    const count = Math.max(batchA, batchB);
+    if (count % Math.min(batchA, batchB) > 0) {
+      return core.report(
+        tilingRule,
+        t("batchA is {0} and batchB is {1}, but one must be a multiple of the other.", batchA, batchB),
+      );
+    }
+    if (plan.config.doMultiDataLoad) core.report(tilingRule, t("IterateBatch needs the Norm template, not MDL."));
+    if (core.isStatic) return;
+    const isLocal = output.tensor.boundRegion.memory === Memory.UB;
+    for (let index = 0; index < count; index++) {
+      const a = batchPlace(plan, settings, "a", Math.floor((index * batchA) / count), strideA);
+      const b = batchPlace(plan, settings, "b", Math.floor((index * batchB) / count), strideB);
+      const bias = { skip: plan.config.isBiasBatch ? index * settings.single.n : 0 };
+      const completion = isLocal || index === count - 1 ? output.completion : "never";
+      this.iterateAll({ ...output, completion }, { a, b, bias, c: batchPlace(plan, settings, "c", index) });
+    }
+  }
+
+  /** `buffers` asks for all tiles at once, into the workspace. */
+  iterate(addsToLast: boolean, buffers: boolean): boolean {
+    const { core, plan } = this;
+    if (plan.isNBuffer) core.report(tilingRule, t("NBuffer33MatmulPolicy gives its result only through IterateAll."));
+    if (!this.iteration) {
+      const product = this.start(this.settings.product(), undefined);
+      if (!product) return false;
+      const isEmpty = !(product.m * product.n * product.k > 0);
+      this.iteration = { product, tiles: isEmpty ? [].values() : tilesOf(plan, product) };
+      if (buffers && !isEmpty && !core.isStatic) this.bufferTiles(product);
+    }
+    const { product, tiles } = this.iteration;
+    if (addsToLast && (product.m > plan.tiling.baseM || product.n > plan.tiling.baseN)) {
+      core.report(
+        tilingRule,
+        t(
+          "enPartialSum needs the share to be one tile, but it is {0} × {1} and baseM × baseN is {2} × {3}.",
+          product.m,
+          product.n,
+          plan.tiling.baseM,
+          plan.tiling.baseN,
+        ),
+      );
+    }
+    const { value: tile } = tiles.next();
+    if (!tile) this.restart();
+    else if (!buffers) this.contributions = [...(addsToLast ? this.contributions : []), { product, tile }];
+    return tile !== undefined;
+  }
+
+  getTile({ tensor, atomic, isSequential, completion }: Output): void {
+    const { core, plan, settings, contributions } = this;
+    if (core.isStatic) return;
+    const buffered = this.buffered.shift();
+    const tile = buffered?.tile ?? contributions.at(-1)?.tile;
+    if (!tile) return this.reportNoTile();
+    this.coverage.noteAtomic(atomic);
+    const share = isSequential ? undefined : settings.shareIn(tensor, atomic);
+    if (share) this.checkAlignment(share, settings.single.n);
+    const destination = share ? placeTile(share, plan, tile) : settings.tileIn(tensor, tile, atomic);
+    const parts = settings.written(tensor, destination, tile);
+    if (buffered) {
+      this.link!.await(this.flags.tile);
+      const source = settings.tileIn(this.workspace!, tile, undefined, buffered.skip);
+      return this.staging!.receive(parts, source, source.stride);
+    }
+    this.contributions = [];
+    this.deliver(parts, destination, completion, (target) => (engine) => engine.runTile(contributions, target));
+  }
+
+  /** The next tile of an asynchronous Iterate, where it lies in the workspace. */
+  takeBufferedTile(): GlobalTensor<DType> | undefined {
+    const buffered = this.buffered.shift();
+    const tensor = this.workspace?.retyped(this.plan.types.c.T);
+    if (!buffered || !tensor) return void (this.core.isStatic || this.reportNoTile());
+    this.link!.await(this.flags.tile);
+    return tensor.advanced(buffered.skip / tensor.dtype.bytes);
+  }
+
+  waitForJob(): void {
+    this.link?.await(this.flags.later);
+  }
+
+  /** Sends a job, and waits for it as `completion` says. */
+  submit(job: Job, completion: Completion): void {
+    const flag = completion === "never" ? undefined : this.flags[completion];
+    this.link?.submit((engine, signal) => {
+      engine.fence();
+      job(engine, signal);
+      if (flag) signal(flag);
+    });
+    if (completion === "now") this.link?.await(this.flags.now);
+  }
+
+  private start(product: Product | undefined, atomic: AtomicMode | undefined): Product | undefined {
+    if (!product) return undefined;
+    this.coverage.noteProduct();
+    this.coverage.noteAtomic(atomic);
+    if (!this.core.isStatic) adviseOnMatmul(this.core, this.plan, product);
+    return product;
+  }
+
+  /** Runs a job whose result covers `parts`, by way of the system workspace if the cube cannot reach them. */
+  private deliver(
+    parts: Access[],
+    destination: Destination,
+    completion: Completion,
+    jobFor: (target: Destination) => Job,
+  ): void {
+    const { staging } = this;
+    if (!staging || destination.region.memory !== Memory.UB) return this.submit(jobFor(destination), completion);
+    const place = staging.placeOf("c");
+    this.submit(jobFor({ ...destination, ...place, atomic: undefined }), "now");
+    staging.receive(parts, place, destination.stride);
+    if (completion === "later") this.submit(() => {}, completion);
+  }
+
+  /** Lays the tiles one after another in `tensor`. */
+  private packTiles(product: Product, tensor: Tensor, atomic: AtomicMode | undefined): Map<string, Destination> {
+    const places = new Map<string, Destination>();
+    let skip = 0;
+    for (const tile of tilesOf(this.plan, product)) {
+      const destination = this.settings.tileIn(tensor, tile, atomic, skip);
+      skip = this.settings.written(tensor, destination, tile).at(-1)!.end - tensor.at;
+      places.set(keyOf(tile), destination);
+    }
+    return places;
+  }
+
+  private bufferTiles(product: Product): void {
+    const { core, workspace, flags } = this;
+    if (!workspace) core.halt(apiMisuse, t("An asynchronous Iterate keeps its tiles in GM. Call SetWorkspace first."));
+    const places = this.packTiles(product, workspace!, undefined);
+    for (const tile of tilesOf(this.plan, product))
+      this.buffered.push({ tile, skip: places.get(keyOf(tile))!.at - workspace!.at });
+    this.submit(
+      (engine, signal) =>
+        engine.runAll(
+          product,
+          (tile) => places.get(keyOf(tile))!,
+          () => signal(flags.tile),
+        ),
+      "never",
+    );
+  }
+
+  private checkAlignment({ region, at, dtype, groupWidth, stride }: Destination, width: number): void {
+    if (region.memory !== Memory.GM || groupWidth !== Infinity) return;
+    const { tiling, origin, constancy, site } = this.plan;
+    const chosenAt = constancy !== "none" ? site : origin?.fields.baseN === tiling.baseN ? origin.fixSplitSite : -1;
+    checkFixpipeAlignment(this.core, {
+      dtype,
+      offset: at - region.start,
+      pitch: stride,
+      tileWidth: tiling.baseN,
+      width,
+      chosenAt,
+    });
+  }
+
+  private reportNoTile(): void {
+    this.core.report(
+      apiMisuse,
+      t("GetTensorC has no tile to give. Call it once after each Iterate that returns true."),
+    );
+  }
+}
+
+function keyOf({ row, column }: Tile): string {
+  return `${row} ${column}`;
+}
