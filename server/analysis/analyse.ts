@@ -13,9 +13,11 @@ import { ForeignKernel } from "./language/modules";
 import { chooseChips, readLaunchChips } from "./launch-chips";
 import type { Probe } from "./probe";
 import { readKernel } from "./read-kernel";
-import { Reader } from "./reader";
+import { Reader, type Budget } from "./reader";
 
 export type { Analysis } from "./analysis";
+
+const TOP_LEVEL: Budget = { unrolling: 40_000, most: 400_000 };
 
 export interface AnalysisOptions {
   /** The given chip beats the chips that launches name, as `--chip` does. */
@@ -119,13 +121,13 @@ function loadProgram(unit: SourceUnit, sources: Sources, chip: Chip, options: An
   const reader = new Reader(unit.path, sources, chip, options.probe);
   setHostChip(chip);
   // Past a point that could not be followed, any constant may have changed.
-  if (!reader.attempt(() => reader.modules.load(unit))) reader.kernels.length = 0;
+  if (!reader.attempt(TOP_LEVEL, () => reader.modules.load(unit))) reader.kernels.length = 0;
   const ownLaunches = [...reader.launches];
   const topLevelFindings = reader.log.drain();
   if (!unit.origin) {
     const others = [unit.path.replace(/(\.asc)?\.\w+$/, ".launch.asc.ts"), ...(options.launchFiles ?? [])];
     for (const path of others)
-      if (sources.read(path) !== undefined) reader.attempt(() => reader.modules.loadFile(path));
+      if (sources.read(path) !== undefined) reader.attempt(TOP_LEVEL, () => reader.modules.loadFile(path));
   }
   return { reader, ownLaunches, topLevelFindings, launchChips: readLaunchChips(reader) };
 }

@@ -3,8 +3,10 @@ import { findChip, type Chip } from "../../simulator/chips/chips";
 import type { LaunchDefinition } from "./api/declarations";
 import { callClosure } from "./language/calls";
 import { getMember } from "./language/members";
-import type { Reader } from "./reader";
+import type { Budget, Reader } from "./reader";
 import { Closure, isPlain, UNKNOWN, type Value } from "./state/values";
+
+const LAUNCHES: Budget = { unrolling: 2_000, most: 100_000 };
 
 export interface ChipChoices {
   /** The kernel runs on each of these. */
@@ -32,7 +34,7 @@ function chipOf({ describe }: LaunchDefinition, reader: Reader): Chip | undefine
     if (isPlain(settings)) name = getMember(settings, "chip", describe.scope);
     return true;
   };
-  if (!reader.attempt(() => reader.flow.fork(read, () => true))) {
+  if (!reader.attempt(LAUNCHES, () => reader.flow.fork(read, () => true))) {
     history.undo(start);
     heap.escape(describe);
   }

@@ -11,8 +11,10 @@ import type { KernelDefinition } from "./api/declarations";
 import { StaticLaunch } from "./api/static-launch";
 import { callClosure } from "./language/calls";
 import { shapeOfType, unknownOfShape } from "./language/declared-types";
-import type { Reader } from "./reader";
+import type { Budget, Reader } from "./reader";
 import { survives } from "./state/flow";
+
+const KERNELS: Budget = { unrolling: 80_000, most: 800_000 };
 
 export interface KernelReading extends Pick<KernelFacts, "memory" | "buffers" | "parameters"> {
   findings: Finding[];
@@ -55,7 +57,7 @@ function readOnCore(reader: Reader, { shape, body }: KernelDefinition, kind: Cor
     state.finish();
     return true;
   };
-  onCore(launch.core, () => reader.attempt(() => (returns = survives(run))));
+  onCore(launch.core, () => reader.attempt(KERNELS, () => (returns = survives(run))));
   const findings = log.drain();
   const isComplete = returns && !state.hasLostMemory;
   history.undo(start);

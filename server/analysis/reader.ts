@@ -14,12 +14,16 @@ import { History } from "./state/history";
 import type { Scope } from "./state/scope";
 import { StaticLog } from "./static-log";
 
-/** After this many steps of one task, loops are no longer followed turn by turn. */
-const UNROLLING_STEPS = 60_000;
-/** After this many, the task is given up. */
-const TASK_STEPS = 400_000;
-/** The same for all of a reader's tasks together. */
-const TOTAL_STEPS = 2_000_000;
+/** How much work a task may take, in steps. Tasks draw on one budget, and each is sure of a twentieth of it. */
+export interface Budget {
+  /** After this many, loops are no longer followed turn by turn. */
+  unrolling: number;
+  /** After this many, the task is given up. */
+  most: number;
+}
+
+const RESERVED_SHARE = 0.05;
+const TOTAL_STEPS = 3_000_000;
 
 /** The state of one reading of a program, for one chip. */
 export class Reader {
@@ -40,7 +44,8 @@ export class Reader {
 
   private readonly siteNumbers = new Map<ts.Node, number>();
   private steps = 0;
-  private taskStart = 0;
+  private readonly spent = new Map<Budget, number>();
+  private deadlines: Budget = { unrolling: 0, most: 0 };
 
   constructor(
     entry: string,
@@ -59,17 +64,19 @@ export class Reader {
   }
 
   get canUnroll(): boolean {
-    return this.steps - this.taskStart < UNROLLING_STEPS;
+    return this.steps < this.deadlines.unrolling;
   }
 
   spend(steps: number): void {
-    this.steps += steps;
-    if (this.steps - this.taskStart > TASK_STEPS || this.steps > TOTAL_STEPS) throw GIVE_UP;
+    if ((this.steps += steps) > this.deadlines.most) throw GIVE_UP;
   }
 
   /** Runs one task within the budget, and says whether it was followed to its end. */
-  attempt(task: () => void): boolean {
-    this.taskStart = this.steps;
+  attempt(budget: Budget, task: () => void): boolean {
+    const [start, spent] = [this.steps, this.spent.get(budget) ?? 0];
+    const deadline = (steps: number): number => start + Math.max(steps - spent, RESERVED_SHARE * steps);
+    this.deadlines = { unrolling: deadline(budget.unrolling), most: deadline(budget.most) };
+    if (start > TOTAL_STEPS) this.deadlines.most = start;
     this.flow = new Flow(this.history, this.heap);
     this.calls = [];
     try {
@@ -80,6 +87,8 @@ export class Reader {
       if (thrown !== GIVE_UP && !isTooDeep) throw thrown;
       this.isPartial = true;
       return false;
+    } finally {
+      this.spent.set(budget, spent + this.steps - start);
     }
   }
 

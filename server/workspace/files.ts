@@ -35,12 +35,10 @@ export class Files {
     }
   }
 
-  /** Undefined closes the file. It says whether readers now see another text than before. */
-  setText(path: string, text: string | undefined): boolean {
-    const before = this.read(path);
+  /** Undefined closes the file. */
+  setText(path: string, text: string | undefined): void {
     if (text === undefined) this.open.delete(path);
     else this.open.set(path, text);
-    return before !== this.read(path);
   }
 
   /** Without a path, everything has changed. */

@@ -1,5 +1,5 @@
 import { readdirSync } from "node:fs";
-import { basename, dirname, join } from "node:path";
+import { dirname, join, resolve } from "node:path";
 import type { Files } from "./files";
 
 const MAX_SIBLINGS = 200;
@@ -10,12 +10,16 @@ export function isKernelScript(path: string): boolean {
 
 /** The kernel scripts that seem to import `path`, among the open ones and those beside it. */
 export function findImporters(path: string, files: Files): string[] {
-  const name = basename(path).replace(/\.ts$/, "");
-  const specifiers = ["", ".ts", ".js"].flatMap((ending) => [`/${name}${ending}"`, `/${name}${ending}'`]);
-  return [...new Set([...files.openPaths.filter(isKernelScript), ...scriptsBeside(path)])].filter((other) => {
-    const text = other === path ? undefined : files.read(other);
-    return specifiers.some((specifier) => text?.includes(specifier));
-  });
+  const stem = (file: string): string => file.replace(/\.[jt]s$/, "");
+  return [...new Set([...files.openPaths.filter(isKernelScript), ...scriptsBeside(path)])].filter(
+    (other) =>
+      other !== path &&
+      relativePathsIn(files.read(other)).some((name) => stem(resolve(dirname(other), name)) === stem(path)),
+  );
+}
+
+export function relativePathsIn(text = ""): string[] {
+  return text.match(/(?<=["'])\.\.?\/[^"'\n]+/g) ?? [];
 }
 
 function scriptsBeside(path: string): string[] {

@@ -13,7 +13,7 @@ import { SimulatorProcess } from "../runner/simulator-process";
 import { CheckedFile, type KnownLaunch } from "./checked-file";
 import { DryRuns } from "./dry-runs";
 import { Files } from "./files";
-import { findImporters, isKernelScript } from "./launch-files";
+import { findImporters, isKernelScript, relativePathsIn } from "./launch-files";
 
 const DEFAULT_SETTINGS: Settings = {
   chip: DEFAULT_CHIP.name,
@@ -97,17 +97,17 @@ export class Workspace {
 
   /** An open file's text; undefined once it is closed. */
   setText(path: string, text: string | undefined): void {
-    const wasOpen = this.files.isOpen(path);
+    const before = this.files.read(path);
+    this.files.setText(path, text);
+    const after = this.files.read(path);
     const wasKernel = this.importers.has(path);
-    const isChanged = this.files.setText(path, text);
     const isKernel = text !== undefined && (isKernelScript(path) || isAscendCpp(path, text));
-    const isConcerned = isKernel || wasKernel || this.dependents(path).length > 0;
-    if (isChanged) this.noteChange(path);
-    if (!isConcerned) return;
+    if (after !== before) this.noteChange(path);
+    if (!isKernel && !wasKernel && this.dependents(path).length === 0) return;
     if (!isKernel) this.importers.delete(path);
     else if (!wasKernel) this.importers.set(path, []);
-    if (isKernel !== wasKernel || !wasOpen || this.importers.size > 1)
-      this.selectFiles(isKernel !== wasKernel ? undefined : path);
+    if (isKernel !== wasKernel || String(relativePathsIn(after)) !== String(relativePathsIn(before)))
+      this.selectFiles();
     this.resume();
   }
 
@@ -233,10 +233,10 @@ export class Workspace {
     this.checked.set(file.path, file);
   }
 
-  /** Decides which files are checked. If only `edited` has changed, its own importers stay as they are. */
-  private selectFiles(edited?: string): void {
+  /** Decides which files are checked. */
+  private selectFiles(): void {
     for (const [path, before] of this.importers) {
-      const importers = path === edited ? before : findImporters(path, this.files);
+      const importers = findImporters(path, this.files);
       this.importers.set(path, importers);
       const file = this.checked.get(path);
       if (file && String(importers) !== String(before)) file.analysis = undefined;

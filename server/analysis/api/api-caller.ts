@@ -23,8 +23,6 @@ export interface ApiCall {
   callee: { name: string };
   self?: Value;
   args: Value[];
-  node: ts.Node;
-  scope: Scope;
   isNew?: boolean;
 }
 
@@ -45,7 +43,7 @@ export class ApiCaller {
 
   index(tensor: Tensor, index: Value, node: ts.Node, scope: Scope): Value {
     const callee = tensor instanceof GlobalPointer ? tensor.GetValue : tensor.advanced;
-    return this.call({ callee, self: tensor, args: [index], node, scope });
+    return this.call({ callee, self: tensor, args: [index] }, node, scope);
   }
 
   /** A misspelt name is left to TypeScript, since it may be half typed. */
@@ -58,16 +56,16 @@ export class ApiCaller {
     return UNKNOWN;
   }
 
-  call(given: ApiCall): Value {
+  call(given: ApiCall, node: ts.Node, scope: Scope): Value {
     const { reader } = this;
     reader.spend(CALL_COST);
-    cursor.site = reader.siteOf(given.node, given.scope);
+    cursor.site = reader.siteOf(node, scope);
     const name = exportedName(given.callee);
     const self = isPlain(given.self) || given.self instanceof Synthetic ? undefined : this.usable(given.self);
     // The memory classes refuse a number where they need anything else, so there "unknown" may pass as NaN.
     const takesNaN = isMemoryObject(self) || (given.isNew && /^(TQue|TQueBind|LocalTensor)$/.test(name));
     const args = given.args.map((value) => (value === UNKNOWN && takesNaN ? NaN : this.usable(value)));
-    const call = { ...given, self, args };
+    const call = { callee: given.callee, self, args, isNew: given.isNew };
     if (self instanceof TQueBind && this.state) return this.queueCall(call, name, self, this.state);
     return this.canMake(call, name) ? this.make(call, name) : this.skip(call, name);
   }

@@ -1,9 +1,9 @@
 // The methods of arrays whose elements are known. Any other method makes the array and its arguments escape.
 import type ts from "typescript";
 import type { Scope } from "../state/scope";
-import { isObject, isUnknown, truthOf, UNKNOWN, type Fields, type Value } from "../state/values";
+import { Closure, isObject, isUnknown, truthOf, UNKNOWN, type Fields, type Value } from "../state/values";
 import { callUnknown, invoke } from "./calls";
-import { makeArray, setMember } from "./members";
+import { canVisit, makeArray, setMember } from "./members";
 
 export function arrayMethod(array: Value[], name: string, args: Value[], scope: Scope, node: ts.Node): Value {
   const { heap, flow } = scope.reader;
@@ -13,6 +13,7 @@ export function arrayMethod(array: Value[], name: string, args: Value[], scope: 
   const copyOf = (items: Value[]): Value => makeArray(items.length, (index) => items[index], scope);
   const hasPlainArguments = args.every((argument) => !isUnknown(argument) && !isObject(argument));
   scope.reader.spend(array.length >> 4);
+  if (args[0] instanceof Closure && !canVisit(array.length, scope)) return callUnknown([array, ...args], scope);
   switch (name) {
     case "push":
       for (const value of args) setMember(array, String(array.length), value, scope);

@@ -3,7 +3,7 @@ import type ts from "typescript";
 import type { Scope } from "../state/scope";
 import { Builtin, isObject, isUnknown, Namespace, UNKNOWN, type Fields, type Value } from "../state/values";
 import { callUnknown, invoke } from "./calls";
-import { getMember, makeArray, setMember } from "./members";
+import { canVisit, getMember, makeArray, setMember } from "./members";
 
 export function globalNamed(name: string): Value {
   return GLOBALS.has(name) ? GLOBALS.get(name) : UNKNOWN;
@@ -37,7 +37,8 @@ function arrayFrom([source, map]: Value[], scope: Scope, node: ts.Node): Value {
     const item = Array.isArray(source) ? source[index] : undefined;
     return map === undefined ? item : flow.exactTurn(() => invoke(map, undefined, [item, index], scope, node));
   };
-  const array = heap.isComplete(source) ? makeArray(getMember(source, "length", scope), element, scope) : UNKNOWN;
+  const length = heap.isComplete(source) ? getMember(source, "length", scope) : UNKNOWN;
+  const array = canVisit(length, scope) ? makeArray(length, element, scope) : UNKNOWN;
   return array === UNKNOWN ? callUnknown([source, map], scope) : array;
 }
 

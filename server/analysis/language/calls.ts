@@ -50,7 +50,7 @@ function resolveCallee(node: ts.Expression, scope: Scope): { callee: Value; self
 export function invoke(callee: Value, self: Value, args: Value[], scope: Scope, node: ts.Node): Value {
   if (callee instanceof Closure) return callClosure(callee, self, args);
   if (callee instanceof Builtin) return callee.call(args, scope, node);
-  if (typeof callee === "function") return scope.reader.api.call({ callee, self, args, node, scope });
+  if (typeof callee === "function") return scope.reader.api.call({ callee, self, args }, node, scope);
   return callUnknown([self, ...args], scope);
 }
 
@@ -65,7 +65,7 @@ export function evaluateNew(node: ts.NewExpression, scope: Scope): Value {
   if (!args) return callUnknown([callee], scope);
   if (callee instanceof UserClass) return construct(callee, args);
   if (callee instanceof Builtin) return callee.call(args, scope, node);
-  if (typeof callee === "function") return scope.reader.api.call({ callee, args, node, scope, isNew: true });
+  if (typeof callee === "function") return scope.reader.api.call({ callee, args, isNew: true }, node, scope);
   return callUnknown([callee, ...args], scope);
 }
 

@@ -54,7 +54,17 @@ export function shapeOfType(type: ts.TypeNode | undefined, scope: Scope, depth =
   }
   const { node } = declared;
   if (ts.isTypeAliasDeclaration(node)) return shapeOfType(node.type, declared.scope, depth + 1);
-  return shapeOfMembers(node.members, declared.scope, depth);
+  const inherited = (node.heritageClauses ?? [])
+    .flatMap(({ types }) => types)
+    .flatMap(({ expression }) => {
+      const base = ts.isIdentifier(expression) ? lookUp(expression, declared.scope) : undefined;
+      return base instanceof DeclaredType && ts.isInterfaceDeclaration(base.node) ? base.node.members : [];
+    });
+  return shapeOfMembers(
+    [...(ts.isInterfaceDeclaration(node) ? inherited : []), ...node.members],
+    declared.scope,
+    depth,
+  );
 }
 
 /** A DeclaredType, or the name that the type has in "ascendc". */

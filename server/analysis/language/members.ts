@@ -76,6 +76,13 @@ function canHold(object: Fields, key: string, value: Value): boolean {
   return isPlain(object) || (Object.hasOwn(object, key) && !isObject(object[key]) && typeof value === "number");
 }
 
+const SHORT_ARRAY = 32;
+
+/** Whether a callback may be followed for each of so many elements. */
+export function canVisit(length: Value, { reader }: Scope): boolean {
+  return typeof length === "number" && (reader.canUnroll || length <= SHORT_ARRAY);
+}
+
 /** A new array, or UNKNOWN if it would be too long to keep track of. */
 export function makeArray(length: Value, element: (index: number) => Value, { reader }: Scope): Value {
   if (typeof length !== "number" || !Number.isInteger(length) || length < 0 || length > MAX_ARRAY_LENGTH)

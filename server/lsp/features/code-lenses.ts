@@ -113,7 +113,10 @@ function verdictCommands({ file, report }: KnownLaunch, isNamed: boolean, sessio
   const verdict = describeReport(report, store.baselineFor(report)?.report);
   const title = isNamed ? `${name}: ${verdict}` : verdict;
   const hasProfile = session.hasClientCommands && store.latest("run", file, name)?.freshness === "current";
-  return [hasProfile ? action(title, "ascendc.lens.showProfile", { uri: session.uriOf(file), name }) : label(title)];
+  const command = hasProfile
+    ? action(title, "ascendc.lens.showProfile", { uri: session.uriOf(file), name })
+    : label(title);
+  return [{ ...command, tooltip: report.reason }];
 }
 
 const MAX_SWEEP_LENSES = 4;
