@@ -77,6 +77,18 @@ describe("the pipeline panel", function () {
     return [whole.x + share * whole.width, lane.y + lane.height / 2];
   }
 
+  /** Clicks a line of source until the panel counts its slices. */
+  async function clickLine(file: string, code: string, slices: number) {
+    const line = (await editor().text(file)).split("\n").findIndex((text) => text.includes(code)) + 1;
+    await until("the line's slices", async () => {
+      if ((await panel().locator(".matches").innerText()) === `Slices from line ${line}: ${slices}`) return true;
+      await editor().open(file, code);
+      await editor()
+        .page.locator(".view-line", { hasText: code })
+        .click({ position: { x: 60, y: 8 } });
+    });
+  }
+
   async function drag(from: [number, number], to: [number, number]) {
     const { mouse } = editor().page;
     await mouse.move(...from);
@@ -116,18 +128,8 @@ describe("the pipeline panel", function () {
   });
 
   it("highlights the slices of the line that the cursor is put on", async () => {
-    const line =
-      examples(ADD)
-        [ADD].split("\n")
-        .findIndex((text) => text.includes(ADD_CALL)) + 1;
-    await until("the line's slices", async () => {
-      // Eight cores add 16 tiles each.
-      if ((await panel().locator(".matches").innerText()) === `Slices from line ${line}: 128`) return true;
-      await editor().open(ADD, ADD_CALL);
-      await editor()
-        .page.locator(".view-line", { hasText: ADD_CALL })
-        .click({ position: { x: 60, y: 8 } });
-    });
+    // Eight cores add 16 tiles each.
+    await clickLine(ADD, ADD_CALL, 128);
   });
 
   it("goes by keyboard from a match to its wait, to the wait's cause, and to the source", async () => {
@@ -269,5 +271,25 @@ describe("the pipeline panel", function () {
     assert.equal(hasRun, false);
     assert.match(policy!, /^default-src 'none';/);
     assert.doesNotMatch(policy!, /unsafe|connect-src|img-src/);
+  });
+
+  it("selects both ways between slices and lines of C++", async () => {
+    await editor().clickLens("fill.asc.ts", 'launch("threes"', "Run kernel");
+    await reads(region("Summary"), /Passed/);
+    await openTab("Timeline");
+    await clickLine("fill.cpp", CPP_COPY, 1);
+    await editor().open("fill.asc.ts");
+    await button("Next match").click();
+    await reads(region("Selection"), /^DataCopy /);
+    await track().press("Enter");
+    await until("the C++ line", async () => (await selectedLine()) === CPP_COPY);
+  });
+
+  it("shows its last run again, as a saved one, after the window reloads", async () => {
+    await editor().command("workbench.action.files.saveAll");
+    const reloaded = editor().page.waitForEvent("load");
+    await editor().startCommand("workbench.action.reloadWindow");
+    await reloaded;
+    await reads(panel().locator("main"), /^threes[^]*Saved run from[^]*Passed/);
   });
 });

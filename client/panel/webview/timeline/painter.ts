@@ -81,7 +81,7 @@ export class Painter {
       height,
     );
     const colour = palette.pipes[pipeOfLane(lane)];
-    for (const [, start, cycles, name, flags] of slices) {
+    for (const [index, [, start, cycles, name, flags]] of slices.entries()) {
       const { left, width } = this.across(start, cycles);
       if (left + width < 0 || left > model.size.width) continue;
       const isDimmed = fetched.query.highlight && !(flags & SliceFlag.Highlighted);
@@ -94,7 +94,8 @@ export class Painter {
       const inset = isWaiting ? 3 : 0;
       context.fillRect(left, top + inset, Math.max(1, width - 1), height - 2 * inset);
       const textLeft = Math.max(0, left);
-      const room = Math.min(model.size.width, left + width) - textLeft - 2 * LABEL_PADDING;
+      const coveredFrom = this.pixel(slices[index + 1]?.[1] ?? Infinity);
+      const room = Math.min(model.size.width, left + width, coveredFrom) - textLeft - 2 * LABEL_PADDING;
       if (room < MIN_LABEL_PIXELS) continue;
       context.globalAlpha = isDimmed ? 0.6 : 1;
       context.fillStyle = isWaiting || isDimmed ? palette.muted : palette["on-pipe"];

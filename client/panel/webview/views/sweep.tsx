@@ -1,7 +1,7 @@
 import type { JSX } from "preact";
 import { useState } from "preact/hooks";
 import type { SweepResult } from "../../../../server/protocol/panel";
-import { formatPercent, formatTime } from "../../../../simulator/profile/format";
+import { formatPercent, formatTick, formatTime } from "../../../../simulator/profile/format";
 import { roundTicks } from "../../../../simulator/profile/viewport";
 import { t } from "../../../../simulator/text";
 import { Chart } from "../chart";
@@ -132,10 +132,8 @@ function SweepPlot({
   const top = valid.at(-1)!.duration! * 1.08;
   const across = (value: unknown): number => (values.indexOf(value) + 0.5) / values.length;
   const x = { title: axis, ticks: values.map((value) => ({ at: across(value), label: String(value) })) };
-  const y = {
-    title: timeLabel,
-    ticks: roundTicks(0, top, 6).values.map((time) => ({ at: time / top, label: formatTime(time) })),
-  };
+  const { step, values: times } = roundTicks(0, top, 6);
+  const y = { title: timeLabel, ticks: times.map((time) => ({ at: time / top, label: formatTick(time, step, top) })) };
   return (
     <section class="block">
       <Chart label={t("Estimated time against {0}. The table below has the figures.", axis)} x={x} y={y}>
