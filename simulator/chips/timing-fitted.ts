@@ -15,7 +15,7 @@ export const FITTED = {
   /** Round trip of a scalar access that misses the data cache and hits L2. */
   scalarMissCycles: 155,
   /** What a miss in L2 adds to a round trip. */
-  memoryCycles: 290,
+  memoryCycles: 315,
   /** The share of the memory's peak bandwidth that a saturating stream gets. */
   memoryEfficiency: 0.85,
   /** The scale of the queueing delay at the memory: the wait is this × (1 / √(1 − load²) − 1). */
@@ -31,7 +31,7 @@ export const FITTED = {
   /** Time that the ND-to-NZ converter takes for each request of a row that starts off a 32 B boundary. */
   realignCycles: 16,
   /** How many times the usual service L2 needs for a line that another core has just asked for. */
-  sharedLineCost: 1.2,
+  sharedLineCost: 2.1,
   /** The same at the memory, for reads that bypass L2. */
   sharedUncachedCost: 2.3,
   /** The least time between two requests of one copy engine. */
@@ -41,7 +41,7 @@ export const FITTED = {
   /** Filling and draining the vector pipeline. */
   vectorLatencyCycles: 22,
   /** GetValue or SetValue on UB, or on a line in the data cache. */
-  scalarAccessCycles: 8,
+  scalarAccessCycles: 8.5,
   /** The gap between Mmads that are fed steadily. */
   mmadGapCycles: 10,
   /** From an Mmad's last step to its result. */

@@ -151,8 +151,10 @@ export class Pipes {
     if (leader !== NONE) {
       const { head } = lane.core.laneOf(timeline.pipe[leader]);
       if (head !== NONE && head <= leader) return this.follow(lane);
-      const firstStep = timeline.start[leader] + timing.mmadLatencyCycles;
-      if (firstStep > timeline.start[id]) this.delay(id, firstStep, leader, StartReason.Dependency);
+      // An Mmad is short beside a Fixpipe, so it starts when it can finish with the Fixpipe's last read.
+      const behind = lane.pipe === Pipe.M ? this.endOf(leader) - timing.writeCycles - trace.work[id] : 0;
+      const earliest = Math.max(behind, timeline.start[leader] + timing.mmadLatencyCycles);
+      if (earliest > timeline.start[id]) this.delay(id, earliest, leader, StartReason.Dependency);
     }
     const cost: Cost = trace.cost[id];
     if (cost === Cost.Global) return this.beginCopy(lane, id);
@@ -196,8 +198,8 @@ export class Pipes {
 
   /** The pipe can start another instruction at `ready`, and this one's result is there at `end`. */
   private occupy(lane: Lane, id: number, ready: number, end: number): void {
-    const leader = this.leaderOf(lane, id);
-    // Under UnitFlag it cannot overtake the instruction that it follows.
+    const leader = lane.pipe === Pipe.FIX ? this.leaderOf(lane, id) : NONE;
+    // Under UnitFlag a Fixpipe cannot overtake its Mmad.
     const lag = leader === NONE ? 0 : Math.max(0, this.endOf(leader) - end);
     this.hold(lane, id, ready + lag);
     this.timeline.cycles[id] = end + lag - this.timeline.start[id];
