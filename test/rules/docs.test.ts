@@ -1,9 +1,10 @@
 import assert from "node:assert/strict";
 import { before, describe, it } from "mocha";
 import { RULES } from "../../simulator/rules";
+import type { Rule } from "../../simulator/rules/rule";
 import { runCpp, startParser } from "../bridge/support";
 import { simulate } from "../support/simulate";
-import { ADVICE_FRAME, codeBlocks, FRAME, inFrame, RULES_PAGE } from "./pairs";
+import { ADVICE_FRAME, codeBlocks, FRAME, inFrame, MATMUL_FRAME, RULES_PAGE } from "./pairs";
 
 const ENTRIES = new Map(
   RULES_PAGE.split(/^## /m)
@@ -11,9 +12,10 @@ const ENTRIES = new Map(
     .map((entry) => [entry.split("\n")[0], entry]),
 );
 
-function findingsOf(example: string, isAdvice: boolean) {
+function findingsOf(example: string, { id, severity }: Rule) {
   if (example.includes("__global__")) return runCpp(example, "args: []").findings;
-  return simulate(inFrame(example, isAdvice ? ADVICE_FRAME : FRAME), { values: !isAdvice }).findings;
+  const frame = /^(matmul-|tiling|fixpipe-)/.test(id) ? MATMUL_FRAME : severity === "advice" ? ADVICE_FRAME : FRAME;
+  return simulate(inFrame(example, frame), { values: frame === FRAME }).findings;
 }
 
 describe("docs/rules.md", () => {
@@ -23,17 +25,16 @@ describe("docs/rules.md", () => {
     assert.deepEqual([...ENTRIES.keys()], RULES.map(({ id }) => id).sort());
   });
 
-  for (const { id, severity } of RULES) {
+  for (const rule of RULES) {
+    const { id, severity } = rule;
     it(`shows a kernel that breaks ${id} alone, and its correction`, () => {
       const entry = ENTRIES.get(id) ?? "";
       assert.match(entry, new RegExp(`^_[^_]*${severity}[^_]*\\._`, "im"));
       const [faulty, corrected] = codeBlocks(entry).map((example) =>
-        findingsOf(example, severity === "advice").filter(
-          (finding) => finding.rule === id || finding.severity !== "advice",
-        ),
+        findingsOf(example, rule).filter((finding) => finding.rule === id || finding.severity !== "advice"),
       );
       assert.deepEqual(
-        faulty.map(({ rule }) => rule),
+        faulty.map((finding) => finding.rule),
         [id],
         JSON.stringify(faulty),
       );

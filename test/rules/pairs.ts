@@ -13,7 +13,7 @@ export function codeBlocks(markdown: string) {
   return [...markdown.matchAll(/^```(?:ts|cpp)\n(.*?)^```/gms)].map(([, code]) => code);
 }
 
-export const [FRAME, ADVICE_FRAME] = codeBlocks(RULES_PAGE);
+export const [FRAME, ADVICE_FRAME, MATMUL_FRAME] = codeBlocks(RULES_PAGE);
 
 export function inFrame(body: string, frame = FRAME) {
   if (/\b(launch|sweep)\(/.test(body)) return body;
