@@ -14,7 +14,8 @@ interface Tiling {
   alpha: number;
 }
 
-export const my_kernel = kernel.vector((x: GM_ADDR, y: GM_ADDR, z: GM_ADDR, { length, tile, alpha }: Tiling) => {
+export const my_kernel = kernel.vector((x: GM_ADDR, y: GM_ADDR, z: GM_ADDR, tiling: Tiling) => {
+  const { length, tile, alpha } = tiling;
   const xGm = new GlobalTensor(float);
   const yGm = new GlobalTensor(float);
   const zGm = new GlobalTensor(float);

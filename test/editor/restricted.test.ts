@@ -34,12 +34,17 @@ describe("Restricted Mode", function () {
 
   it("runs no code of the workspace, whatever is asked for", async () => {
     const uri = await editor().evaluate(({ Uri }, path) => Uri.file(path).toString(), editor().path(FILE));
+    // A notification in the centre, unlike a toast, does not fade.
+    await editor().command("notifications.showList");
     await editor().command("ascendc.lens.run", { uri });
+    await editor()
+      .page.locator(".notifications-center .notification-list-item", { hasText: "the folder must be trusted" })
+      .first()
+      .waitFor();
     await editor().command("ascendc.lens.sweep", { uri, name: "any" });
     await editor().command("ascendc.lens.debug", { uri, name: "aligned" });
     await editor().command("ascendc.exportCpp");
     await editor().command("testing.refreshTests");
-    await editor().page.locator(".notification-toast", { hasText: "the folder must be trusted" }).first().waitFor();
     await editor().page.locator('.statusbar-item[id$="ascendc.chip"] .codicon-shield').waitFor();
 
     // The editor itself asks for trust before it runs tests.

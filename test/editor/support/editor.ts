@@ -56,20 +56,29 @@ export function examples(...names: string[]) {
   return Object.fromEntries(names.map((name) => [name, readFileSync(join(ROOT, "examples", name), "utf8")]));
 }
 
-/** It finds and clicks in one step, because the editor moves and reuses lens elements whenever results arrive. */
-function clickLensInPage([text, title]: string[]) {
+/**
+ * Gives the point at which to click a lens. The editor moves and reuses lens elements whenever results arrive, so the
+ * next click is checked as it happens, and is swallowed if it has missed.
+ */
+function aimAtLens([text, title]: string[]) {
   const holding = (selector: string, wanted: string) =>
     [...document.querySelectorAll(selector)].filter((it) => it.textContent!.replace(/\s/g, " ").includes(wanted));
-  const line = holding(".view-lines > .view-line", text)[0]?.getBoundingClientRect();
-  for (const lens of line ? holding(".codelens-decoration a", title) : []) {
-    const { x, y, width, height } = lens.getBoundingClientRect();
-    if (width === 0 || y > line.y || y < line.y - 1.5 * line.height) continue;
-    lens.dispatchEvent(
-      new MouseEvent("mouseup", { bubbles: true, view: window, clientX: x + width / 2, clientY: y + height / 2 }),
-    );
-    return true;
-  }
-  return false;
+  const find = () => {
+    const line = holding(".view-lines > .view-line", text)[0]?.getBoundingClientRect();
+    return holding(".codelens-decoration a", title).find((lens) => {
+      const { y, width } = lens.getBoundingClientRect();
+      return line && width > 0 && y <= line.y && y >= line.y - 1.5 * line.height;
+    });
+  };
+  const box = find()?.getBoundingClientRect();
+  if (!box) return undefined;
+  document.body.dataset.lensClick = "";
+  const check = (click: MouseEvent) => {
+    if (find()?.contains(click.target as Node)) document.body.dataset.lensClick = "hit";
+    else click.stopImmediatePropagation();
+  };
+  window.addEventListener("mouseup", check, { capture: true, once: true });
+  return { x: box.x + box.width / 2, y: box.y + box.height / 2 };
 }
 
 export class Editor {
@@ -207,7 +216,10 @@ export class Editor {
   async clickLens(name: string, text: string, title: string) {
     await until(`the lens "${title}" above ${text}`, async () => {
       await this.open(name, text);
-      return this.page.evaluate(clickLensInPage, [text, title]);
+      const point = await this.page.evaluate(aimAtLens, [text, title]);
+      if (!point) return false;
+      await this.page.mouse.click(point.x, point.y);
+      return (await this.page.locator("body").getAttribute("data-lens-click")) === "hit";
     });
   }
 
