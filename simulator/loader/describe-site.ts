@@ -21,8 +21,14 @@ export function locate(unit: SourceUnit, file: ts.SourceFile, start: number, end
 export function describeSite(unit: SourceUnit, file: ts.SourceFile, node: ts.Node): Site {
   const isCall = ts.isCallExpression(node) || ts.isNewExpression(node);
   const location = locate(unit, file, node.getStart(file), endOfHead(node, file));
+  const { line, column, endLine, endColumn } = location;
+  // Spreading the location would take a slow path, for every call in the file.
   return {
-    ...location,
+    file: location.file,
+    line,
+    column,
+    endLine,
+    endColumn,
     callee: isCall || ts.isElementAccessExpression(node) ? nameOf(node.expression, file) : "",
     receiver: isCall && ts.isPropertyAccessExpression(node.expression) ? nameOf(node.expression.expression, file) : "",
     argumentNames: isCall ? (node.arguments ?? []).map((argument) => nameOf(argument, file)) : [],

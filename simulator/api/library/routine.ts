@@ -138,6 +138,7 @@ export interface Trailing {
 export function sortArguments(core: Core, args: readonly unknown[]): Trailing {
   const sorted: Trailing = { tensors: [], numbers: [], objects: [], flags: [] };
   for (const argument of args) {
+    if (argument === undefined) continue;
     if (argument instanceof Tensor) sorted.tensors.push(argument);
     else if (typeof argument === "number" || typeof argument === "bigint") sorted.numbers.push(Number(argument));
     else if (typeof argument === "boolean") sorted.flags.push(argument);
