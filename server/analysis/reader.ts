@@ -4,6 +4,8 @@ import { describeSite } from "../../simulator/loader/describe-site";
 import type { Sources } from "../../simulator/loader/sources";
 import type { Site } from "../../simulator/machine/sites";
 import { apiMisuse } from "../../simulator/rules/calls/api-misuse";
+import { flagMisuse } from "../../simulator/rules/hazards/flag-misuse";
+import type { Rule } from "../../simulator/rules/rule";
 import { ApiCaller } from "./api/api-caller";
 import type { KernelDefinition, LaunchDefinition } from "./api/declarations";
 import { Modules } from "./language/modules";
@@ -56,11 +58,7 @@ export class Reader {
     const start = { file: entry, line: 1, column: 1, endLine: 1, endColumn: 1 };
     this.sites = [{ ...start, callee: "", argumentNames: [], resultName: "", ignoredRules: [] }];
     this.modules = new Modules(this, sources);
-    // Missing set-up cannot be shown once we have lost track of what was set up.
-    this.log = new StaticLog(
-      this.sites,
-      (rule) => this.flow.isDoubtful || (rule === apiMisuse && !!this.api.state?.hasLostModes),
-    );
+    this.log = new StaticLog(this.sites, (rule) => this.doubts(rule));
   }
 
   get canUnroll(): boolean {
@@ -99,5 +97,12 @@ export class Reader {
       this.siteNumbers.set(node, number);
     }
     return number;
+  }
+
+  private doubts(rule: Rule): boolean {
+    // Missing set-up cannot be shown once we have lost track of what was set up.
+    if (rule === apiMisuse && this.api.state?.hasLostModes) return true;
+    // The flags that a core has claimed are not rolled back between branches.
+    return (rule === flagMisuse && this.flow.hasForked) || this.flow.isDoubtful;
   }
 }

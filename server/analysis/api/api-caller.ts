@@ -155,7 +155,7 @@ export class ApiCaller {
     if (!state) return watched;
     if (mayReserve) state.willReserve(self instanceof TPipe ? self : undefined);
     if (self instanceof TPipe && /^(Reset|Init|Destroy)$/.test(name)) state.willReset(flow.uncertainty === 0);
-    if (!self && SETS_MODE.test(name)) history.note(irreversible(() => state.loseModes()));
+    if (!self && changesMode(name, state)) history.note(irreversible(() => state.loseModes()));
     return watched;
   }
 
@@ -174,8 +174,9 @@ export class ApiCaller {
   private skip({ self, args }: ApiCall, name: string): Value {
     const { heap } = this.reader;
     const { state } = this;
-    // Device calls only read their parameter structs.
-    const onlyReads = isMemoryObject(self) || (!self && (definedCalls().get(name)?.group ?? "Host") !== "Host");
+    // Only a host call that makes a tiling fills a plain object.
+    const group = self ? "Host" : (definedCalls().get(name)?.group ?? "Host");
+    const onlyReads = this.skipsObjects || isMemoryObject(self) || group !== "Host";
     for (const value of [self, ...args]) {
       if (value instanceof Tensor) {
         if (value instanceof LocalTensor && value.region) value.region.lastUse = cursor.site;
@@ -183,9 +184,18 @@ export class ApiCaller {
       } else if (value instanceof TPipe) state?.blurMemory();
       else if (!(onlyReads && isPlain(value))) heap.escape(value);
     }
-    if (!self && SETS_MODE.test(name)) state?.loseModes();
+    if (!self && state && changesMode(name, state)) state.loseModes();
     return UNKNOWN;
   }
+}
+
+/** Once a mask has been set, any vector call may reset it. */
+function changesMode(name: string, state: CoreState): boolean {
+  if (SETS_MODE.test(name)) {
+    state.hasSetMask ||= /mask/i.test(name);
+    return true;
+  }
+  return state.hasSetMask && /^(Vector|Library)$/.test(definedCalls().get(name)?.group ?? "");
 }
 
 function isMemoryObject(value: Value): boolean {

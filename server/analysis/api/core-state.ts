@@ -15,6 +15,7 @@ type Pipes = ReturnType<typeof pipesOf>;
 export class CoreState {
   /** The vector mask, or another mode that calls set for later calls, is not known. */
   hasLostModes = false;
+  hasSetMask = false;
   /** Code that we did not follow may have reserved memory. */
   hasLostMemory = false;
 

@@ -82,7 +82,8 @@ function calculate(operator: Operator<number>, left: Value, right: Value): Value
 export function strictlyEqual(left: Value, right: Value): boolean | undefined {
   if (left === UNKNOWN || right === UNKNOWN || (left instanceof Tensor && right instanceof Tensor)) return undefined;
   if (!isUnknown(left) && !isUnknown(right)) return left === right;
-  return [left, right].every((value) => typeof value === "number" || typeof value === "bigint") ? undefined : false;
+  // The API gives NaN for a truth that it does not know, too.
+  return [left, right].every((value) => ["number", "bigint", "boolean"].includes(typeof value)) ? undefined : false;
 }
 
 function looselyEqual(left: Value, right: Value): boolean | undefined {

@@ -28,6 +28,7 @@ export class Junction {
 export class Flow {
   /** How many other paths are waiting. At 0, the current code is certain to run. */
   uncertainty = 0;
+  hasForked = false;
   /** The pending `finally` blocks. Each says whether it ends normally. */
   cleanups: (() => boolean)[] = [];
   /** The uncertainty at the start of the outermost loop turn that is being followed with exact values. */
@@ -95,6 +96,7 @@ export class Flow {
   fork(...alternatives: (() => boolean)[]): boolean {
     const mark = this.history.mark();
     const paths: Changes[] = [];
+    this.hasForked = true;
     this.uncertainty++;
     for (const alternative of alternatives) {
       this.history.undo(mark);

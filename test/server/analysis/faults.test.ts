@@ -127,6 +127,19 @@ describe("static read: faults", () => {
     assertMarks(source, read(source).findings);
   });
 
+  it("finds a constant Matmul tiling that does not fit, though the launch's host code shares its types", () => {
+    const source = (baseM: number) => `
+      const A = MatmulType(TPosition.GM, CubeFormat.ND, half), C = MatmulType(TPosition.GM, CubeFormat.ND, float);
+      const shape = { singleCoreM: 512, singleCoreN: 256, singleCoreK: 64, basicM: ${baseM}, basicN: 256, basicK: 32 };
+      const k = kernel.cube(() => {
+        const tiling = GetMatmulApiTiling(A, A, C, C, GetMMConfig(MatmulConfigMode.CONFIG_MDL, shape));
+        REGIST_MATMUL_OBJ(new TPipe(), GetSysWorkSpacePtr(), new Matmul(A, A, C, C, tiling), null);
+      });
+      launch("a", k, () => (new Matmul(A, A, C), { blockDim: 1, args: [] }));`;
+    assert.deepEqual(rulesOf(source(128)), []);
+    assert.match(read(source(256)).findings[0].message, /L0C/);
+  });
+
   it("gives the memory budget, as a lower bound where a size is unknown", () => {
     const budget = (body: string) => read(kernelWith(body)).kernels[0].memory;
     const known = { memory: Memory.UB, bytes: 768, capacity: 196608 };

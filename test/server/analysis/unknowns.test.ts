@@ -64,6 +64,10 @@ const CORRECT: Record<string, string> = {
   "a mask mode that a branch sets": `
     if (n >= 0) SetMaskCount(); SetVectorMask(half, 0, 100);
     Duplicate(ub, 1, MASK_PLACEHOLDER, 1, 1, 8, { isSetMask: false }); SetMaskNorm(); ResetMask();`,
+  "a mask that only the other branch resets": `
+    SetVectorMask(half, 16);
+    if (flag) Duplicate(ub, 1, 16); else Duplicate(ub[112], 1, MASK_PLACEHOLDER, 1, 1, 8, { isSetMask: false });
+    ResetMask();`,
   "recursion that an unknown ends": `const f = (d: number): number => (d <= 0 ? 16 : f(d - 1)); ${COPY}(ub, gm, f(n));`,
   "an unknown switch": `let c = 20; switch (n) { case 77: break; default: c = 16; } ${COPY}(ub, gm, c);`,
 };
