@@ -38,6 +38,8 @@ export class Core {
   interrupt: Interrupt | undefined = undefined;
   /** False while the core serves a request, which cannot be replayed. */
   canSuspend = true;
+  /** How many instructions that move or compute data it has emitted, replays included. */
+  dataInstructions = 0;
 
   private readonly pipeMask: number;
   private readonly namedFlags = new Map<string | number, Flag>();
@@ -119,6 +121,7 @@ export class Core {
       instruction.reads = instruction.writes = instruction.undefines = [];
       instruction.execute = undefined;
     }
+    this.dataInstructions++;
     this.autoSync?.note(instruction);
     this.push(instruction);
   }

@@ -2,12 +2,12 @@
 import { Memory } from "../../chips/memories";
 import { Pipe } from "../../chips/pipes";
 import type { Access } from "../../machine/access";
-import { currentCore, type Core } from "../../machine/core";
+import { currentCore, perCore, type Core } from "../../machine/core";
 import { KernelError } from "../../machine/interrupts";
 import type { ScalarWork } from "../../machine/work";
 import { codecOf, type Scalar } from "../../numeric/elements";
 import { wholeNumber } from "../../rules/calls/fractional-size";
-import { checkScalarMemory } from "../../rules/calls/unsupported";
+import { checkScalarMemory, unsupported } from "../../rules/calls/unsupported";
 import { t } from "../../text";
 import { touch } from "./operands";
 import type { Tensor } from "./tensor";
@@ -47,7 +47,27 @@ export function loadElement(tensor: Tensor, index: number, { name, cached, synce
   if (synced) core.syncScalarAccess(access, false);
   const { read } = codecOf(tensor.dtype);
   const work = cached && access.memory === Memory.GM ? CACHED : DIRECT;
-  return core.readScalar({ name, work, reads: [access] }, (heap) => read(heap.view, at)) as number;
+  const value = core.readScalar({ name, work, reads: [access] }, (heap) => read(heap.view, at));
+  if (access.memory === Memory.GM && !core.isStatic) checkNotPolling(core, at, value);
+  return value as number;
+}
+
+/** Far more than a loop that rereads a parameter would make with nothing else in between. */
+const POLLS = 100_000;
+
+const lastRead = perCore(() => ({ at: -1, value: 0 as Scalar, emitted: 0, repeats: 0 }));
+
+/** Cores run one after another here, so one that spins on a word of GM would never see it change. */
+function checkNotPolling(core: Core, at: number, value: Scalar): void {
+  const last = lastRead(core);
+  const isRepeat = last.at === at && last.value === value && last.emitted === core.dataInstructions - 1;
+  last.repeats = isRepeat ? last.repeats + 1 : 0;
+  [last.at, last.value, last.emitted] = [at, value, core.dataInstructions];
+  if (last.repeats < POLLS) return;
+  core.halt(
+    unsupported,
+    t("This read polls GM, which the Workbench cannot simulate. Wait with SyncAll, IBWait or CrossCoreWaitFlag."),
+  );
 }
 
 export function storeElement(

@@ -84,6 +84,12 @@ describe("cores that wait for one another", () => {
     );
   });
 
+  it("are told that polling GM is not simulated", () => {
+    const run = simulate(`const k = kernel.vector((w) => { while (ReadGmByPassDCache(w.as(int32_t)) === 0); });
+      launch("l", k, () => ({ blockDim: 1, args: [inout("w", int32_t, [1], 0)] }));`);
+    assert.deepEqual(rulesOf(run), ["unsupported"]);
+  });
+
   it("let a pipe wait for a set that is issued later", () => {
     assertPasses(
       simulate(`${HELPERS}
