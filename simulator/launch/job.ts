@@ -13,6 +13,7 @@ import { t } from "../text";
 import { setDataFileContext } from "./data-files";
 import { collectDeclarations, type LaunchDeclaration } from "./declarations";
 import { reportThrown } from "./failures";
+import { materialise, type PlainLaunch } from "./materialise";
 import { assumedChip, type ChipChoice } from "./plan";
 import type { LaunchResult } from "./report";
 import { runLaunch } from "./run-launch";
@@ -23,6 +24,8 @@ export type Task =
   | { kind: "list" }
   /** All launches, or those of `names` that exist. */
   | { kind: "launches"; names?: string[]; values: boolean; keepTimeline?: boolean; keepOutputData?: boolean }
+  /** Makes the arguments and data of the launch of that name, or of the first, without running its kernel. */
+  | { kind: "materialise"; name?: string }
   /** Dry-runs points of a sweep, by their index in its grid. */
   | { kind: "sweep"; name: string; points: number[] };
 
@@ -54,6 +57,7 @@ export interface JobResult {
   launches: DeclaredLaunch[];
   sweeps: DeclaredSweep[];
   results: (LaunchResult & { point?: Record<string, string | number> })[];
+  materialised?: PlainLaunch;
   /** Every file that the result depends on. */
   files: string[];
 }
@@ -109,7 +113,8 @@ export function runJob(job: Job, hooks: JobHooks): JobResult {
   };
   // The other cores run a second copy of the code, which has no source map and so no breakpoints.
   const unmapped = stopsOn && loadFile(job, hooks);
-  const { program, declarations, findings, sources } = loadFile(job, { ...hooks, compile }, !!stopsOn);
+  const loaded = loadFile(job, { ...hooks, compile }, !!stopsOn);
+  const { program, declarations, findings, sources } = loaded;
   const { limits } = sources;
   const declared = ({ name, site }: LaunchDeclaration): DeclaredLaunch => ({
     name,
@@ -146,7 +151,9 @@ export function runJob(job: Job, hooks: JobHooks): JobResult {
     hooks.onResult?.(result);
     return result;
   });
+  const materialised = job.task.kind === "materialise" ? materialise(loaded, job.task.name, job) : undefined;
   return {
+    materialised,
     findings: findings.toFindings([]),
     launches: launches.map(declared),
     sweeps: sweeps.map((sweep) => ({
@@ -164,7 +171,7 @@ function selectRuns(
   launches: LaunchDeclaration[],
   sweeps: LaunchDeclaration[],
 ): { declaration: LaunchDeclaration; point?: Record<string, unknown> }[] {
-  if (task.kind === "list") return [];
+  if (task.kind === "list" || task.kind === "materialise") return [];
   if (task.kind === "launches") {
     return launches.filter(({ name }) => task.names?.includes(name) ?? true).map((declaration) => ({ declaration }));
   }
