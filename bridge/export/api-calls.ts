@@ -75,7 +75,11 @@ function optionsOf(cx: Context, node: Call, roles: readonly TemplateRole[]): Map
   const properties = propertiesOf(last);
   if (properties.length === 0 || !properties.every(({ name }) => roles.includes(`option:${name}`))) return undefined;
   const constant = (value: ts.Expression): Expr =>
-    compileTime(cx, cx.withRoom(undefined, () => expression(cx, value)), value);
+    compileTime(
+      cx,
+      cx.withRoom(undefined, () => expression(cx, value)),
+      value,
+    );
   return new Map(properties.map(({ name, value }) => [name, constant(value)]));
 }
 
@@ -122,7 +126,12 @@ export function memberCode(object: Expr, name: string): string {
 }
 
 /** The table has one list of roles for each name, and a few names have several forms. */
-function rolesFor(name: string, roles: readonly TemplateRole[], { parameters }: Overload, args: Expr[]): TemplateRole[] {
+function rolesFor(
+  name: string,
+  roles: readonly TemplateRole[],
+  { parameters }: Overload,
+  args: Expr[],
+): TemplateRole[] {
   const count = args.findIndex(({ type }) => type.kind !== "type" && type.kind !== "enum");
   const statics = Array<TemplateRole>(count < 0 ? args.length : count).fill("leading");
   if (parameters[0]?.shapes[0].name === "ReducePattern") return ["inferred", "leading", "option:isReuseSource"];
@@ -211,9 +220,16 @@ function resultOf(name: string, callee: string, operands: Expr[], { result }: Ov
   const told = args.findLast(({ type }) => type.kind === "type")?.type;
   const element = told?.kind === "type" ? told.name : args.map(elementOf).find(Boolean);
   if (/^Matmul\w*Type$/.test(name)) return typeValue(callee);
-  if (/^(ASCEND_IS_|g_)/.test(name)) return primary(name.startsWith("g_") ? name : `(${name === "ASCEND_IS_AIC" ? "g_coreType == AscendC::AIC" : "g_coreType == AscendC::AIV"})`, name.startsWith("g_") ? INT64 : BOOL);
+  if (/^(ASCEND_IS_|g_)/.test(name))
+    return primary(
+      name.startsWith("g_")
+        ? name
+        : `(${name === "ASCEND_IS_AIC" ? "g_coreType == AscendC::AIC" : "g_coreType == AscendC::AIV"})`,
+      name.startsWith("g_") ? INT64 : BOOL,
+    );
   if (result.kind === "number") {
-    if (name === "ToFloat" || name === "ToBfloat16") return fromElement(code, name === "ToFloat" ? "float" : "bfloat16_t");
+    if (name === "ToFloat" || name === "ToBfloat16")
+      return fromElement(code, name === "ToFloat" ? "float" : "bfloat16_t");
     if (/^(GetValue|Cast|ScalarCast|GetAccVal)$|ByPass|Cast/.test(name) && element) return fromElement(code, element);
     // The vendor's other results are integers of various widths and signs.
     return primary(code, /^Get(Sub)?Block(Idx|Num)$/.test(name) ? INT64 : { kind: "integer", cpp: "uint64_t" });
@@ -242,7 +258,13 @@ function languageCall(cx: Context, name: string, args: Expr[], at: ts.Node): Exp
   return primary(`ascendc_assert(${listOf([truthOf(first, at), ...args.slice(1)])})`, VOID);
 }
 
-function pointerMethod(cx: Context, name: string, pointer: Expr, [first, second]: Expr[], at: ts.Node): Expr | undefined {
+function pointerMethod(
+  cx: Context,
+  name: string,
+  pointer: Expr,
+  [first, second]: Expr[],
+  at: ts.Node,
+): Expr | undefined {
   const { type } = pointer;
   if (type.kind !== "pointer") return undefined;
   if (name === "as" && first?.type.kind === "type") {

@@ -1,6 +1,6 @@
 // The types and constants of "ascendc", as C++ spells them.
 import ts from "typescript";
-import { definedStructs } from "../../simulator/api/structs";
+import { definedStructs, type Field } from "../../simulator/api/structs";
 import { DType } from "../../simulator/numeric/dtype";
 import { isDataClass } from "../api/calls";
 import { exportedValue, fieldShapes, isApiName, typeShape, valueShape, type Shape } from "../api/signatures";
@@ -60,9 +60,14 @@ export function apiFields(name: string): Map<string, Shape[]> {
   return fieldShapes(typeShape(name)?.name ?? name);
 }
 
+/** In the vendor's order. */
+export function structFields(name: string): Record<string, Field> {
+  return (definedStructs().get(name)?.fields ?? {}) as Record<string, Field>;
+}
+
 /** A field's C++ name, which may differ from the one that the source uses. */
 export function canonicalField(struct: string, name: string): string {
-  const fields: Record<string, { alias?: string }> = definedStructs().get(struct)?.fields ?? {};
+  const fields = structFields(struct);
   return Object.keys(fields).find((key) => fields[key].alias === name) ?? name;
 }
 

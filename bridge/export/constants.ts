@@ -26,24 +26,37 @@ function initializerOf(cx: Context, declaration: ts.Node, at: ts.Node): ts.Expre
     : hasModifier(declaration, ts.ModifierFlags.Static) && hasModifier(declaration, ts.ModifierFlags.Readonly);
   const { initializer } = declaration as ts.VariableDeclaration;
   if (isConstant && initializer) return initializer;
-  return refuse(at, t("{0} is declared outside the kernel, so it must be a const with a value of its own.", at.getText()));
+  return refuse(
+    at,
+    t("{0} is declared outside the kernel, so it must be a const with a value of its own.", at.getText()),
+  );
 }
 
 /** An object of the module may be changed while the file loads, which its initializer does not show. */
 function checkNeverChanged(cx: Context, declaration: ts.Node): void {
   for (const name of cx.program.files.flatMap((file) => descendants(file, ts.isIdentifier))) {
     let use: ts.Node = name;
-    while ((ts.isPropertyAccessExpression(use.parent) || ts.isElementAccessExpression(use.parent)) && use.parent.expression === use)
+    while (
+      (ts.isPropertyAccessExpression(use.parent) || ts.isElementAccessExpression(use.parent)) &&
+      use.parent.expression === use
+    )
       use = use.parent;
     const { parent } = use;
     const kind = ts.isBinaryExpression(parent) && parent.left === use ? parent.operatorToken.kind : 0;
     const isAssigned = kind >= ts.SyntaxKind.FirstAssignment && kind <= ts.SyntaxKind.LastAssignment;
-    const isStepped = /^(\+\+|--)|(\+\+|--)$/.test(ts.isPrefixUnaryExpression(parent) || ts.isPostfixUnaryExpression(parent) ? parent.getText() : "");
+    const isStepped = /^(\+\+|--)|(\+\+|--)$/.test(
+      ts.isPrefixUnaryExpression(parent) || ts.isPostfixUnaryExpression(parent) ? parent.getText() : "",
+    );
     // A call whose result is dropped can only be there for what it changes.
-    const isHandedOn = ts.isCallExpression(parent) && ts.isExpressionStatement(parent.parent) && ts.isSourceFile(parent.parent.parent);
-    const isChanged = (use !== name && (isAssigned || isStepped)) || (isHandedOn && (use === name || parent.expression === use));
+    const isHandedOn =
+      ts.isCallExpression(parent) && ts.isExpressionStatement(parent.parent) && ts.isSourceFile(parent.parent.parent);
+    const isChanged =
+      (use !== name && (isAssigned || isStepped)) || (isHandedOn && (use === name || parent.expression === use));
     if (isChanged && cx.program.meaningOf(name).declaration === declaration)
-      refuse(parent, t("{0} is a constant in C++, so it cannot be changed. Build it in a function, and return it.", name.text));
+      refuse(
+        parent,
+        t("{0} is a constant in C++, so it cannot be changed. Build it in a function, and return it.", name.text),
+      );
   }
 }
 
@@ -62,13 +75,17 @@ export function outerValue(cx: Context, declaration: ts.Node, at: ts.Node): Expr
     };
     if (value.type.kind === "type") {
       const isElement = value.type.name === value.code || /^\w+$/.test(value.type.name);
-      return defined(typeValue(scope.name, isElement ? value.type.name : scope.name), `using ${scope.name} = ${value.code};`);
+      return defined(
+        typeValue(scope.name, isElement ? value.type.name : scope.name),
+        `using ${scope.name} = ${value.code};`,
+      );
     }
     if (value.type.kind === "string") {
       slot.bound = value;
       return () => [];
     }
-    if (!value.isConstant) refuse(initializer, t("C++ cannot work this constant out when compiling. Pass it as tiling data."));
+    if (!value.isConstant)
+      refuse(initializer, t("C++ cannot work this constant out when compiling. Pass it as tiling data."));
     if (isShared(value.type)) checkNeverChanged(cx, declaration);
     const type = annotatedType(cx, (declaration as ts.VariableDeclaration).type, constantType(value));
     const bound = primary(scope.name, type, { value: value.value, isConstant: true });

@@ -18,7 +18,10 @@ function inOrder(cx: Context, roots: Scope[]): Scope[] {
   const visit = (scope: Scope): void => {
     if (done.has(scope)) return;
     if (open.has(scope))
-      refuse(scope.node, t("{0} and what it uses need each other, so C++ can define neither first.", nameOf(scope.node)));
+      refuse(
+        scope.node,
+        t("{0} and what it uses need each other, so C++ can define neither first.", nameOf(scope.node)),
+      );
     open.add(scope);
     for (const used of sorted(cx.items.get(scope)?.uses ?? [])) if (used !== scope) visit(used);
     done.add(scope);
@@ -40,7 +43,10 @@ function rendered(cx: Context, scopes: Scope[]): string[][] {
 }
 
 export function deviceFiles({ cx, scope, parameters }: TranslatedKernel, launch: PlainLaunch): Map<string, string> {
-  const structs = inOrder(cx, parameters.flatMap(({ type }) => (type.kind === "record" ? [type.scope] : [])));
+  const structs = inOrder(
+    cx,
+    parameters.flatMap(({ type }) => (type.kind === "record" ? [type.scope] : [])),
+  );
   const others = [...cx.items.keys()].filter((each) => !each.owner && each !== scope);
   const definitions = [...inOrder(cx, others).filter((each) => !structs.includes(each)), scope];
   const names = [...cx.apiNames];

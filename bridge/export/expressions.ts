@@ -39,7 +39,11 @@ export function expression(cx: Context, given: ts.Expression): Expr {
   if (ts.isConditionalExpression(node)) return conditional(cx, node);
   if (ts.isObjectLiteralExpression(node)) return objectLiteral(cx, node);
   if (!ts.isArrayLiteralExpression(node)) refuseSyntax(node);
-  return arrayOf(cx, node, unordered(cx, node.elements, (item) => expression(cx, item)));
+  return arrayOf(
+    cx,
+    node,
+    unordered(cx, node.elements, (item) => expression(cx, item)),
+  );
 }
 
 export function propertiesOf(node: ts.ObjectLiteralExpression): { name: string; value: ts.Expression }[] {
@@ -72,7 +76,8 @@ function named(cx: Context, node: ts.Identifier | ts.PropertyAccessExpression): 
   if (declaration && ts.isEnumMember(declaration)) return enumMember(cx, declaration);
   if (declaration) {
     const { scope } = cx.frame;
-    const isOwn = ts.findAncestor(declaration.parent, ts.isFunctionLike) === scope.node && ts.isFunctionLike(scope.node);
+    const isOwn =
+      ts.findAncestor(declaration.parent, ts.isFunctionLike) === scope.node && ts.isFunctionLike(scope.node);
     if (!isOwn) return outerValue(cx, declaration, node);
     return read(cx, cx.slotOf(scope, declaration), cx.localName(nameOf(declaration)), node);
   }
@@ -128,7 +133,7 @@ function indexed(cx: Context, node: ts.ElementAccessExpression): Expr {
   const { type } = object;
   if ((type.kind !== "tensor" && type.kind !== "array") || object.items || !isNumber(given.type)) refuseSyntax(node);
   const code = `${within(object, PRIMARY)}[${toWhole(given, node.argumentExpression).code}]`;
-  return type.kind === "tensor" ? primary(code, type) : read(cx, type.items, code, node, object.places);
+  return type.kind === "array" ? read(cx, type.items, code, node, object.places) : primary(code, type);
 }
 
 function call(cx: Context, node: ts.CallExpression): Expr {
@@ -147,7 +152,8 @@ function call(cx: Context, node: ts.CallExpression): Expr {
     const [value] = values();
     if (value.isConstant && !isShared(value.type)) return arrayOf(cx, node, Array<Expr>(type.length).fill(value));
   }
-  if (type.kind === "tensor" || type.kind === "pointer" || type.kind === "api") return apiCall(cx, name, node, receiver);
+  if (type.kind === "tensor" || type.kind === "pointer" || type.kind === "api")
+    return apiCall(cx, name, node, receiver);
   if (type.kind !== "object") refuseSyntax(node);
   return callFunction(cx, functionOf(classMember(type.scope, name, node)) ?? refuseSyntax(node), name, node, receiver);
 }
@@ -155,7 +161,8 @@ function call(cx: Context, node: ts.CallExpression): Expr {
 function conversion(name: string | undefined, [value]: Expr[], at: ts.Node): Expr {
   if (name === "Boolean" && value) return truthOf(value, at);
   if (name === "BigInt" && Number.isInteger(value?.value)) return literal(BigInt(value.value!));
-  if (name === "BigInt" && value?.type.kind === "integer") return { ...cast(value, INT64), type: { ...INT64, kind: "bigint" } };
+  if (name === "BigInt" && value?.type.kind === "integer")
+    return { ...cast(value, INT64), type: { ...INT64, kind: "bigint" } };
   if (name !== "Number" || !value) refuseSyntax(at);
   if (value.value !== undefined) return literal(Number(value.value));
   if (value.type.kind === "bigint") return { ...value, type: { ...value.type, kind: "integer" } };
@@ -226,7 +233,10 @@ function assignment(cx: Context, node: ts.BinaryExpression, operator: string): E
   if (["type", "null", "array", "void"].includes(value.type.kind) || slot.bound) refuseSyntax(node);
   const type = cx.hold(slot, value.type, node);
   // A C++ member has been constructed by the time the constructor's body runs.
-  const isFirst = isField && ts.isConstructorDeclaration(node.parent.parent.parent) && !(slot.node as ts.PropertyDeclaration).initializer;
+  const isFirst =
+    isField &&
+    ts.isConstructorDeclaration(node.parent.parent.parent) &&
+    !(slot.node as ts.PropertyDeclaration).initializer;
   if (isFirst && value.isDefault) return done("");
   if (isField && isShared(type) && value.places) {
     if ((slot.node as ts.PropertyDeclaration).initializer || !ts.isPropertyDeclaration(slot.node)) refuseSyntax(node);

@@ -18,14 +18,18 @@ type Parameters = readonly ts.ParameterDeclaration[];
 
 const EFFECTS = ["acts", "writes", "reads"] as const;
 
-const isProperty = (node: ts.ParameterDeclaration): boolean => ts.isParameterPropertyDeclaration(node, node.parent);
+const isProperty = (node: ts.Node): boolean => ts.isParameterPropertyDeclaration(node, node.parent);
 
 function argumentsFor(cx: Context, parameters: Parameters, call: Call): Expr[] {
   const given = call.arguments ?? [];
   if (given.length > parameters.length) refuseSyntax(call);
   const nodes = parameters.map((parameter, index) => {
     if (parameter.dotDotDotToken) refuseSyntax(parameter);
-    return given[index] ?? parameter.initializer ?? refuse(call, t("C++ has no undefined. Give {0} a value.", nameOf(parameter)));
+    return (
+      given[index] ??
+      parameter.initializer ??
+      refuse(call, t("C++ has no undefined. Give {0} a value.", nameOf(parameter)))
+    );
   });
   return unordered(cx, nodes, (node, index) => {
     const value = expression(cx, node);
@@ -36,7 +40,8 @@ function argumentsFor(cx: Context, parameters: Parameters, call: Call): Expr[] {
 
 function variantKey(cx: Context, parameters: Parameters, args: Expr[]): string {
   const describe = (value: Expr, index: number): string => {
-    if (isCompileTime(cx, parameters[index], value) || value.type.kind === "string") return String(value.value ?? value.code);
+    if (isCompileTime(cx, parameters[index], value) || value.type.kind === "string")
+      return String(value.value ?? value.code);
     return isNumber(value.type) ? value.type.kind : signatureOf(value.type);
   };
   return args.map(describe).join();
@@ -68,7 +73,8 @@ function pass(cx: Context, scope: Scope, parameters: Parameters, args: Expr[], c
 function passing({ type, flags }: Slot): "value" | "reference" | "constant reference" {
   if (!type || (!isShared(type) && type.kind !== "tensor")) return "value";
   if (type.kind === "object" || (type.kind === "api" && !type.name.endsWith("Tiling"))) return "reference";
-  if (type.kind !== "array" && (flags.has("reassigned") || (flags.has("byValue") && !flags.has("mutated")))) return "value";
+  if (type.kind !== "array" && (flags.has("reassigned") || (flags.has("byValue") && !flags.has("mutated"))))
+    return "value";
   return flags.has("mutated") ? "reference" : "constant reference";
 }
 
@@ -115,7 +121,11 @@ function define(cx: Context, scope: Scope, node: ts.FunctionLikeDeclaration, at:
   if (cx.active.has(node)) refuse(at, t("A kernel's functions are inlined, so they cannot call themselves."));
   const result = cx.slotOf(scope, "result");
   const caller = cx.frame.scope;
-  if (!ts.isFunctionLike(caller.node) ? !ts.isClassDeclaration(caller.node) : cx.slotOf(caller, "result").flags.has("constexpr"))
+  if (
+    !ts.isFunctionLike(caller.node)
+      ? !ts.isClassDeclaration(caller.node)
+      : cx.slotOf(caller, "result").flags.has("constexpr")
+  )
     cx.learn(result, "constexpr");
   cx.need(scope, () => {
     const before = { ...cx.effects };
@@ -135,17 +145,34 @@ function define(cx: Context, scope: Scope, node: ts.FunctionLikeDeclaration, at:
 }
 
 /** `receiver` is given for a method. */
-export function callFunction(cx: Context, node: ts.FunctionLikeDeclaration, name: string, call: ts.CallExpression, receiver?: Expr): Expr {
+export function callFunction(
+  cx: Context,
+  node: ts.FunctionLikeDeclaration,
+  name: string,
+  call: ts.CallExpression,
+  receiver?: Expr,
+): Expr {
   const args = argumentsFor(cx, node.parameters, call);
   const owner = receiver?.type.kind === "object" ? receiver.type.scope : undefined;
   const scope = cx.scopeOf(node, name, variantKey(cx, node.parameters, args), owner);
   const list = pass(cx, scope, node.parameters, args, call);
   const result = define(cx, scope, node, call);
-  const object = !receiver || receiver.code === "*this" ? "" : receiver.code.startsWith("*") ? `${receiver.code.slice(1)}->` : `${receiver.code}.`;
+  const object =
+    !receiver || receiver.code === "*this"
+      ? ""
+      : receiver.code.startsWith("*")
+        ? `${receiver.code.slice(1)}->`
+        : `${receiver.code}.`;
   // A parameter or variable may have the method's name.
-  const isHidden = receiver?.code === "*this" && [...cx.frame.scope.slots.values()].some((slot) => slot.node !== cx.frame.scope.node && nameOf(slot.node) === name);
-  const isConstant = result.flags.has("constexpr") && !result.flags.has("acts") && args.every((each) => each.isConstant);
-  const type = ts.isExpressionStatement(call.parent) || node.type?.kind === ts.SyntaxKind.VoidKeyword ? VOID : cx.typeIn(result, call);
+  const isHidden =
+    receiver?.code === "*this" &&
+    [...cx.frame.scope.slots.values()].some((slot) => slot.node !== cx.frame.scope.node && nameOf(slot.node) === name);
+  const isConstant =
+    result.flags.has("constexpr") && !result.flags.has("acts") && args.every((each) => each.isConstant);
+  const type =
+    ts.isExpressionStatement(call.parent) || node.type?.kind === ts.SyntaxKind.VoidKeyword
+      ? VOID
+      : cx.typeIn(result, call);
   return primary(`${isHidden ? "this->" : object}${scope.name}(${list})`, type, { isConstant, result });
 }
 
@@ -192,9 +219,15 @@ function memberInitializers(cx: Context, scope: Scope, node: ts.ConstructorDecla
 
 function defineClass(cx: Context, scope: Scope, node: ts.ClassDeclaration): () => string[] {
   const isOwn = (member: ts.Node): boolean => !hasModifier(member, ts.ModifierFlags.Static);
-  const fields = [...(constructorOf(node)?.parameters.filter(isProperty) ?? []), ...node.members.filter(ts.isPropertyDeclaration).filter(isOwn)];
-  const values = fields.map((field) => (ts.isParameter(field) ? "" : (cx.attempt(() => fieldValue(cx, scope, field)) ?? "")));
-  const isPrivate = (member: ts.Node): boolean => hasModifier(member, ts.ModifierFlags.Private) || nameOf(member).startsWith("#");
+  const fields = [
+    ...(constructorOf(node)?.parameters.filter(isProperty) ?? []),
+    ...node.members.filter(ts.isPropertyDeclaration).filter(isOwn),
+  ];
+  const values = fields.map((field) =>
+    ts.isParameter(field) ? "" : (cx.attempt(() => fieldValue(cx, scope, field)) ?? ""),
+  );
+  const isPrivate = (member: ts.Node): boolean =>
+    hasModifier(member, ts.ModifierFlags.Private) || nameOf(member).startsWith("#");
   return () => {
     const methods = node.members.flatMap((member) =>
       [...(scope.children.get(member)?.values() ?? [])].flatMap((method) => {
@@ -209,7 +242,11 @@ function defineClass(cx: Context, scope: Scope, node: ts.ClassDeclaration): () =
       return [{ member: member as ts.Node, lines: withComments(member, [line]) }];
     });
     // Fields keep their order, which is the order in which they are initialised.
-    const ordered = [...methods.filter(({ member }) => !isPrivate(member)), ...methods.filter(({ member }) => isPrivate(member)), ...data];
+    const ordered = [
+      ...methods.filter(({ member }) => !isPrivate(member)),
+      ...methods.filter(({ member }) => isPrivate(member)),
+      ...data,
+    ];
     const lines = ordered.flatMap(({ member, lines }, index) => {
       const isNewSection = index === 0 || isPrivate(member) !== isPrivate(ordered[index - 1].member);
       return [...(isNewSection ? [isPrivate(member) ? "private:" : "public:"] : []), ...indented(lines)];

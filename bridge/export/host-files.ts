@@ -43,7 +43,10 @@ export function hostFiles(kernel: TranslatedKernel, launch: PlainLaunch): Map<st
     const stem = stemFor(identifier(name.replace(/[^\w]+/g, "_").slice(0, 64)));
     if (initial) files.set(`input/${stem}.bin`, initial);
     if (golden) files.set(`golden/${stem}.bin`, golden);
-    const variable = allocate(stem, initial ? `host::Upload("input/${stem}.bin", ${bytes})` : `host::Allocate(${bytes})`);
+    const variable = allocate(
+      stem,
+      initial ? `host::Upload("input/${stem}.bin", ${bytes})` : `host::Allocate(${bytes})`,
+    );
     if (role === "output" || role === "inout") checks.push(outputCheck(buffer, variable, stem));
     return variable;
   });
@@ -57,22 +60,35 @@ export function hostFiles(kernel: TranslatedKernel, launch: PlainLaunch): Map<st
   });
   const isCompared = launch.buffers.some(({ golden }) => golden);
   const main = [
-    [checked("aclInit", "nullptr"), checked("aclrtSetDevice", "0"), "aclrtStream stream = nullptr;", checked("aclrtCreateStream", "&stream")],
+    [
+      checked("aclInit", "nullptr"),
+      checked("aclrtSetDevice", "0"),
+      "aclrtStream stream = nullptr;",
+      checked("aclrtCreateStream", "&stream"),
+    ],
     setUp,
-    [`const uint32_t blockDim = ${launch.blockDim};`, `${scope.name}<<<blockDim, nullptr, stream>>>(${args.join(", ")});`, checked("aclrtSynchronizeStream", "stream")],
+    [
+      `const uint32_t blockDim = ${launch.blockDim};`,
+      `${scope.name}<<<blockDim, nullptr, stream>>>(${args.join(", ")});`,
+      checked("aclrtSynchronizeStream", "stream"),
+    ],
     ["bool passed = true;", ...checks],
     [...frees, checked("aclrtDestroyStream", "stream"), checked("aclrtResetDevice", "0"), checked("aclFinalize", "")],
     [`std::puts(passed ? "${isCompared ? "passed" : "nothing was compared"}" : "failed");`, "return passed ? 0 : 1;"],
   ];
   const top = [
-    ...commentLines(` Runs the launch ${stringLiteral(launch.name)}, which was made for ${launch.chip}. Start it in the build folder.`),
+    ...commentLines(
+      ` Runs the launch ${stringLiteral(launch.name)}, which was made for ${launch.chip}. Start it in the build folder.`,
+    ),
     '#include "host_support.h"',
     `#include "${scope.name}.asc"`,
   ];
   const lines = indented(main.flatMap((group, index) => (index === 0 ? group : ["", ...group])));
   files.set("main.asc", fileText([top, ["int main()", "{", ...lines, "}"]]));
   files.set("host_support.h", HOST_SUPPORT);
-  const folders = ["input", "golden"].filter((folder) => [...files.keys()].some((name) => name.startsWith(`${folder}/`)));
+  const folders = ["input", "golden"].filter((folder) =>
+    [...files.keys()].some((name) => name.startsWith(`${folder}/`)),
+  );
   return files.set("CMakeLists.txt", cmakeFile(scope.name, launch, folders));
 }
 
@@ -109,7 +125,11 @@ function cmakeFile(name: string, { chip, autoSync }: PlainLaunch, folders: strin
   const options = ["--npu-arch=${CMAKE_ASC_ARCHITECTURES}", ...(autoSync ? [] : ["--cce-auto-sync=off"])];
   return fileText([
     ["cmake_minimum_required(VERSION 3.16)"],
-    [`set(CMAKE_ASC_ARCHITECTURES "dav-${chipNamed(chip).npuArch}" CACHE STRING "The core of ${chip}")`, "find_package(ASC REQUIRED)", `project(${name} LANGUAGES ASC CXX)`],
+    [
+      `set(CMAKE_ASC_ARCHITECTURES "dav-${chipNamed(chip).npuArch}" CACHE STRING "The core of ${chip}")`,
+      "find_package(ASC REQUIRED)",
+      `project(${name} LANGUAGES ASC CXX)`,
+    ],
     [
       "add_executable(demo main.asc)",
       "target_link_libraries(demo PRIVATE m)",

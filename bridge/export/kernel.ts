@@ -41,7 +41,9 @@ export function translateKernel(program: SourceProgram, launch: PlainLaunch): Tr
     const scope = cx.scopeOf(node, name);
     const parameters: KernelParameter[] = [];
     cx.need(scope, () => {
-      parameters.push(...node.parameters.flatMap((parameter, index) => kernelParameter(cx, parameter, launch.args[index])));
+      parameters.push(
+        ...node.parameters.flatMap((parameter, index) => kernelParameter(cx, parameter, launch.args[index])),
+      );
       const lines = functionBody(cx, node);
       const list = parameters.map(({ type, name }) => declarator(type, name));
       // Vector cores reach the cube's Matmul through this workspace.
@@ -64,14 +66,22 @@ function coreAttribute({ shape: { kind, ratio }, chip }: PlainLaunch): string {
   return kind === "mix" ? `__mix__(1, ${ratio})` : `__${kind}__`;
 }
 
-function findKernel(cx: Context, launch: PlainLaunch): { node: ts.FunctionLikeDeclaration; call: ts.Node; name: string } {
+function findKernel(
+  cx: Context,
+  launch: PlainLaunch,
+): { node: ts.FunctionLikeDeclaration; call: ts.Node; name: string } {
   const { program } = cx;
-  const calls = (pattern: RegExp) => (call: ts.CallExpression) => pattern.test(program.resolve(call.expression)?.api ?? "");
+  const calls = (pattern: RegExp) => (call: ts.CallExpression) =>
+    pattern.test(program.resolve(call.expression)?.api ?? "");
   const call = program.callAt(launch.kernel, calls(/^kernel\./));
   const given = call?.arguments[0] && bare(call.arguments[0]);
   const node = given && (functionOf(given) ?? functionOf(program.resolve(given)?.declaration));
   if (!call || !node)
-    throw new Refusal(t("To be exported, a kernel must be a function that is written out."), launch.kernel, notExportable);
+    throw new Refusal(
+      t("To be exported, a kernel must be a function that is written out."),
+      launch.kernel,
+      notExportable,
+    );
   const maker = ts.findAncestor(call.parent, ts.isFunctionLike);
   let name = nameOf(call.parent) || nameOf(node);
   if (maker) {
@@ -92,7 +102,11 @@ function findKernel(cx: Context, launch: PlainLaunch): { node: ts.FunctionLikeDe
   return { node, call, name: name || "custom_kernel" };
 }
 
-function kernelParameter(cx: Context, parameter: ts.ParameterDeclaration, value: PlainArgument | undefined): KernelParameter[] {
+function kernelParameter(
+  cx: Context,
+  parameter: ts.ParameterDeclaration,
+  value: PlainArgument | undefined,
+): KernelParameter[] {
   const slot = cx.slotOf(cx.frame.scope, parameter);
   if (value?.kind === "dtype") {
     slot.bound = dtypeValue(value.name);
@@ -112,17 +126,22 @@ function refuseArgument(at: ts.Node): never {
 /** `ScalarOf<uint32_t>` narrows what the host passes, as long as the kernel only reads it. */
 function applyAnnotation(cx: Context, slot: Slot, at: ts.Node & { type?: ts.TypeNode }, value: PlainArgument): void {
   const dtype = ALL_TYPES.find(({ name }) => name === annotatedScalar(cx, at.type));
-  if (!dtype || isFloatType(dtype.name) || dtype.bytes < 1 || value.kind !== "scalar" || slot.type?.kind === "bigint") return;
+  if (!dtype || isFloatType(dtype.name) || dtype.bytes < 1 || value.kind !== "scalar" || slot.type?.kind === "bigint")
+    return;
   const wrap = dtype.kind === "signed" ? BigInt.asIntN : BigInt.asUintN;
   if (!Number.isInteger(value.value) || wrap(dtype.bytes * 8, BigInt(value.value)) !== BigInt(value.value))
     refuse(at, t("The launch passes {0}, which is not a {1}.", String(value.value), dtype.name));
-  if (slot.type?.kind === "integer") slot.type = { kind: "integer", cpp: slot.flags.has("reassigned") ? "int64_t" : dtype.name };
+  if (slot.type?.kind === "integer")
+    slot.type = { kind: "integer", cpp: slot.flags.has("reassigned") ? "int64_t" : dtype.name };
 }
 
 function argumentType(cx: Context, value: PlainArgument, at: ts.Node & { type?: ts.TypeNode }, slot: Slot): Type {
   if (value.kind === "scalar") return literal(value.value).type;
   if (value.kind === "list" && value.items.length > 0) {
-    const items = slot.type?.kind === "array" ? slot.type.items : { node: at, flags: new Set<never>(), mutations: new Set<never>() };
+    const items =
+      slot.type?.kind === "array"
+        ? slot.type.items
+        : { node: at, flags: new Set<never>(), mutations: new Set<never>() };
     for (const item of value.items) {
       if (item.kind !== "scalar") refuseArgument(at);
       cx.hold(items, literal(item.value).type, at);

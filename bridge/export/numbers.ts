@@ -61,7 +61,9 @@ export function toElement(value: Expr, element: string): Expr {
 
 function toFloat(value: Expr): Expr {
   if (value.type.kind !== "integer") return cast(value, FLOAT);
-  return /^-?\d{1,7}$/.test(value.code) ? { ...value, code: `${value.code}.0f`, type: FLOAT } : cast(signed(value), FLOAT);
+  return /^-?\d{1,7}$/.test(value.code)
+    ? { ...value, code: `${value.code}.0f`, type: FLOAT }
+    : cast(signed(value), FLOAT);
 }
 
 /** `value` where C++ holds a `type`, to which its own conversion is the right one or is made so. */
@@ -126,7 +128,9 @@ export function binaryOperation(cx: Context, operator: string, left: Expr, right
   if (a.kind === "bigint" || b.kind === "bigint") refuse(at, t("A bigint can be computed only from constants."));
   const isWhole = a.kind === "integer" && b.kind === "integer";
   if (isEquality || /^[<>]=?$/.test(operator))
-    return isWhole ? infix(signed(left), operator, signed(right), BOOL) : infix(toFloat(left), operator, toFloat(right), BOOL);
+    return isWhole
+      ? infix(signed(left), operator, signed(right), BOOL)
+      : infix(toFloat(left), operator, toFloat(right), BOOL);
   if (/^[&|^<>]/.test(operator)) return bitOperation(operator, left, right, at);
   if (operator === "**" || (operator === "%" && !isWhole)) refuseSyntax(at);
   if (isWhole && operator !== "/") return integerOperation(operator, left, right);
@@ -187,7 +191,8 @@ function helperCall(cx: Context, name: string, args: Expr[]): Expr {
 export function mathCall(cx: Context, name: string, args: Expr[], at: ts.Node): Expr {
   const compute = Object.hasOwn(Math, name) && name !== "random" ? Math[name as "max"] : undefined;
   if (typeof compute !== "function" || args.length === 0 || !args.every(({ type }) => isNumber(type))) refuseSyntax(at);
-  if (args.every(({ value }) => value !== undefined)) return literal(compute(...args.map(({ value }) => Number(value))));
+  if (args.every(({ value }) => value !== undefined))
+    return literal(compute(...args.map(({ value }) => Number(value))));
   const [first] = args;
   const isWhole = args.every(({ type }) => type.kind === "integer");
   if (name === "min" || name === "max") {

@@ -1,10 +1,10 @@
 // Object literals and arrays: the user's structs, the API's parameter structs, and C arrays.
 import ts from "typescript";
-import { definedStructs, type Field } from "../../simulator/api/structs";
+import { definedStructs } from "../../simulator/api/structs";
 import { t } from "../../simulator/text";
 import { exportedValue, typeShape } from "../api/signatures";
 import { ELEMENT_VALUE, FLOAT_VALUE } from "./api-calls";
-import { apiFields, canonicalField, paramsType, qualified, TYPED_STRUCTS } from "./api-names";
+import { apiFields, canonicalField, paramsType, qualified, structFields, TYPED_STRUCTS } from "./api-names";
 import { refuse, refuseSyntax, type Context } from "./context";
 import { expression, propertiesOf } from "./expressions";
 import { cast, declarator, FLOAT, INT64, isNumber, listOf, primary, type Expr, type Scope, type Type } from "./model";
@@ -34,7 +34,9 @@ export function memberOf(struct: ts.Node, name: string): ts.PropertySignature | 
 export function annotatedScalar(cx: Context, annotation: ts.TypeNode | undefined): string | undefined {
   const apiName = (node: ts.Node | undefined): string | undefined =>
     node && ts.isTypeReferenceNode(node) ? cx.program.resolve(node.typeName)?.api : undefined;
-  return apiName(annotation) === "ScalarOf" ? apiName((annotation as ts.TypeReferenceNode).typeArguments?.[0]) : undefined;
+  return apiName(annotation) === "ScalarOf"
+    ? apiName((annotation as ts.TypeReferenceNode).typeArguments?.[0])
+    : undefined;
 }
 
 export function annotatedType(cx: Context, annotation: ts.TypeNode | undefined, type: Type): Type {
@@ -45,7 +47,10 @@ export function annotatedType(cx: Context, annotation: ts.TypeNode | undefined, 
 export function recordType(cx: Context, node: ts.Node, fallbackName: string): Type & { scope: Scope } {
   const named = ts.isTypeAliasDeclaration(node.parent) ? node.parent : node;
   const isDeclared = ts.isInterfaceDeclaration(named) || ts.isTypeAliasDeclaration(named);
-  const scope = cx.scopeOf(node, isDeclared ? nameOf(named) : fallbackName.replace(/^./, (first) => first.toUpperCase()));
+  const scope = cx.scopeOf(
+    node,
+    isDeclared ? nameOf(named) : fallbackName.replace(/^./, (first) => first.toUpperCase()),
+  );
   cx.need(scope, () => () => {
     const fields = fieldsOf(scope).flatMap(([name, type]) => {
       const [line, member] = [`${declarator(type, cx.localName(name))};`, memberOf(node, name)];
@@ -74,12 +79,17 @@ export function holdField(cx: Context, scope: Scope, name: string, type: Type, a
 export function objectLiteral(cx: Context, node: ts.ObjectLiteralExpression): Expr {
   const properties = propertiesOf(node);
   const effects = cx.effects.acts + cx.effects.writes;
-  const values = unordered(cx, properties.map(({ value }) => value), (value) => expression(cx, value));
+  const values = unordered(
+    cx,
+    properties.map(({ value }) => value),
+    (value) => expression(cx, value),
+  );
   if (cx.effects.acts + cx.effects.writes > effects)
     refuse(node, t("C++ does not fix the order of these operands, and it matters. Put this one in a variable first."));
   const annotation = ts.isVariableDeclaration(node.parent) ? node.parent.type : undefined;
   const stated = annotation && ts.isTypeReferenceNode(annotation) && cx.program.resolve(annotation.typeName)?.api;
-  const isStated = stated && definedStructs().has(stated) && !TYPED_STRUCTS.test(stated) && typeShape(stated)?.name === stated;
+  const isStated =
+    stated && definedStructs().has(stated) && !TYPED_STRUCTS.test(stated) && typeShape(stated)?.name === stated;
   const params = cx.paramsOfLiteral.get(node) ?? (isStated ? { name: stated } : undefined);
   const given = new Map(properties.map(({ name }, index) => [name, values[index]]));
   if (params) return paramsLiteral(cx, node, paramsType(params.name, params.element), given);
@@ -120,12 +130,16 @@ function paramsLiteral(cx: Context, node: ts.ObjectLiteralExpression, type: Type
   const { before } = cx.frame;
   if (!before || /^Matmul|Config$/.test(struct)) {
     if (!isConstant) refuse(node, t("C++ has no room to build this object here. Put it in a variable first."));
-    const fields = Object.entries<Field>(definedStructs().get(struct)!.fields);
-    const list = fields.map(([name, { initial }]) => values.get(name)?.code ?? defaultCode(struct, name, initial, node));
+    const fields = Object.entries(structFields(struct));
+    const list = fields.map(
+      ([name, { initial }]) => values.get(name)?.code ?? defaultCode(struct, name, initial, node),
+    );
     return primary(`${type.cpp}{${list.join(", ")}}`, type, { isConstant });
   }
   const isNamed = ts.isVariableDeclaration(node.parent) && ts.isIdentifier(node.parent.name);
-  const name = isNamed ? cx.localName(nameOf(node.parent)) : cx.temporary(struct.replace(/^./, (first) => first.toLowerCase()));
+  const name = isNamed
+    ? cx.localName(nameOf(node.parent))
+    : cx.temporary(struct.replace(/^./, (first) => first.toLowerCase()));
   before.push(`${type.cpp} ${name};`);
   for (const [field, value] of values) before.push(...assignments(`${name}.${field}`, value, node));
   return primary(name, type, { literal: node });
@@ -169,9 +183,13 @@ export function arrayArgument(cx: Context, value: Expr, parameter: string, at: t
   const cpp = /mask|list/i.test(parameter) ? "uint64_t" : /pad/i.test(parameter) ? "uint8_t" : "uint32_t";
   const wanted: Type = own.kind === "tensor" ? own : { kind: "integer", cpp };
   if (!value.items && own.cpp === wanted.cpp) return value;
-  const items = value.items ?? Array.from({ length: type.length }, (_, index) => primary(`${value.code}[${index}]`, own));
-  const converted = items.map((item) => (own === wanted || /^\d+$/.test(item.code) ? item : cast(toWhole(item, at), wanted)));
-  const before = cx.frame.before ?? refuse(at, t("C++ has no room to build this object here. Put it in a variable first."));
+  const items =
+    value.items ?? Array.from({ length: type.length }, (_, index) => primary(`${value.code}[${index}]`, own));
+  const converted = items.map((item) =>
+    own === wanted || /^\d+$/.test(item.code) ? item : cast(toWhole(item, at), wanted),
+  );
+  const before =
+    cx.frame.before ?? refuse(at, t("C++ has no room to build this object here. Put it in a variable first."));
   const name = cx.temporary(parameter.replace(/\W/g, ""));
   before.push(`${wanted.cpp} ${name}[${type.length}] = {${listOf(converted)}};`);
   return primary(name, type);

@@ -37,7 +37,10 @@ export function checkCopy(cx: Context, value: Expr, target: Slot, at: ts.Node): 
 }
 
 function refuseCopy(at: ts.Node): never {
-  refuse(at, t("C++ would copy this object, and a later change would reach only one of the two. Use it under one name."));
+  refuse(
+    at,
+    t("C++ would copy this object, and a later change would reach only one of the two. Use it under one name."),
+  );
 }
 
 /** Notes that a field keeps the address of `value`, which must then last as long as the kernel. */
@@ -66,7 +69,10 @@ export function unordered<Node extends ts.Node, Result>(
     const result = translate(node, index);
     const [acts, writes, reads] = (["acts", "writes", "reads"] as const).map((key) => cx.effects[key] > before[key]);
     if ((acts && seen.acts) || (writes && (seen.reads || seen.writes)) || (reads && seen.writes))
-      refuse(node, t("C++ does not fix the order of these operands, and it matters. Put this one in a variable first."));
+      refuse(
+        node,
+        t("C++ does not fix the order of these operands, and it matters. Put this one in a variable first."),
+      );
     Object.assign(seen, { acts: seen.acts || acts, writes: seen.writes || writes, reads: seen.reads || reads });
     return result;
   });

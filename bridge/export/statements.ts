@@ -33,13 +33,16 @@ function translate(cx: Context, node: ts.Statement): string[] {
   if (ts.isBlock(node)) return ["{", ...body(cx, node), "}"];
   if (ts.isIfStatement(node)) return branch(cx, node);
   if (ts.isForStatement(node)) return countingLoop(cx, node);
-  if (ts.isWhileStatement(node)) return [`while (${repeatedTest(cx, node.expression)}) {`, ...body(cx, node.statement), "}"];
-  if (ts.isDoStatement(node)) return ["do {", ...body(cx, node.statement), `} while (${repeatedTest(cx, node.expression)});`];
+  if (ts.isWhileStatement(node))
+    return [`while (${repeatedTest(cx, node.expression)}) {`, ...body(cx, node.statement), "}"];
+  if (ts.isDoStatement(node))
+    return ["do {", ...body(cx, node.statement), `} while (${repeatedTest(cx, node.expression)});`];
   if (ts.isSwitchStatement(node)) return selection(cx, node);
   if (ts.isReturnStatement(node)) return node.expression ? returned(cx, node.expression) : ["return;"];
   if (ts.isBreakOrContinueStatement(node) && !node.label) return [ts.isBreakStatement(node) ? "break;" : "continue;"];
   // A nested function is exported where it is called, if it uses nothing of the one around it.
-  const isDeclaration = ts.isInterfaceDeclaration(node) || ts.isTypeAliasDeclaration(node) || ts.isFunctionDeclaration(node);
+  const isDeclaration =
+    ts.isInterfaceDeclaration(node) || ts.isTypeAliasDeclaration(node) || ts.isFunctionDeclaration(node);
   return isDeclaration || ts.isEmptyStatement(node) ? [] : refuseSyntax(node);
 }
 
@@ -69,8 +72,13 @@ function branch(cx: Context, node: ts.IfStatement): string[] {
     const taken = test.value ? thenStatement : elseStatement;
     return taken ? ["{", ...body(cx, taken), "}"] : [];
   }
-  const core = /^ASCEND_IS_AI[CV]/.exec(cx.program.resolve((node.expression as ts.CallExpression).expression ?? node)?.api ?? "");
-  const head = [core && ts.isCallExpression(node.expression) ? `if ${core[0]} {` : `if (${test.code}) {`, ...body(cx, thenStatement)];
+  const core = /^ASCEND_IS_AI[CV]/.exec(
+    cx.program.resolve((node.expression as ts.CallExpression).expression ?? node)?.api ?? "",
+  );
+  const head = [
+    core && ts.isCallExpression(node.expression) ? `if ${core[0]} {` : `if (${test.code}) {`,
+    ...body(cx, thenStatement),
+  ];
   if (!elseStatement) return [...head, "}"];
   const rest = body(cx, elseStatement);
   const isChain = ts.isIfStatement(elseStatement) && rest[0]?.startsWith("    if ");
@@ -84,7 +92,11 @@ function countingLoop(cx: Context, { initializer, condition, incrementor, statem
     ts.isBinaryExpression(node) && node.operatorToken.kind === ts.SyntaxKind.CommaToken
       ? `${steps(node.left)}, ${steps(node.right)}`
       : cx.withRoom(undefined, () => expression(cx, node).code);
-  const start = !initializer ? [] : ts.isVariableDeclarationList(initializer) ? variables(cx, initializer) : [`${steps(initializer)};`];
+  const start = !initializer
+    ? []
+    : ts.isVariableDeclarationList(initializer)
+      ? variables(cx, initializer)
+      : [`${steps(initializer)};`];
   const rest = `${condition ? repeatedTest(cx, condition) : ""}; ${incrementor ? steps(incrementor) : ""}`;
   const loop = [`for (${start.length === 1 ? start[0] : ";"} ${rest}) {`, ...body(cx, statement), "}"];
   return start.length > 1 ? ["{", ...indented([...start, ...loop]), "}"] : loop;
@@ -97,11 +109,19 @@ function selection(cx: Context, node: ts.SwitchStatement): string[] {
     const label = ts.isCaseClause(clause) ? expression(cx, clause.expression) : undefined;
     if (label && (!label.isConstant || label.type.kind !== subject.type.kind)) refuseSyntax(clause);
     const [only] = clause.statements;
-    const lines = clause.statements.length === 1 && ts.isBlock(only) ? body(cx, only) : indented(clause.statements.flatMap((each) => statement(cx, each)));
+    const lines =
+      clause.statements.length === 1 && ts.isBlock(only)
+        ? body(cx, only)
+        : indented(clause.statements.flatMap((each) => statement(cx, each)));
     const head = label ? `case ${label.code}:` : "default:";
     return withComments(clause, lines.length > 0 ? [`${head} {`, ...lines, "}"] : [head]);
   });
-  return [`switch (${subject.code}) {`, ...indented(clauses), ...(clauses.at(-1)?.endsWith(":") ? ["        break;"] : []), "}"];
+  return [
+    `switch (${subject.code}) {`,
+    ...indented(clauses),
+    ...(clauses.at(-1)?.endsWith(":") ? ["        break;"] : []),
+    "}",
+  ];
 }
 
 function variables(cx: Context, list: ts.VariableDeclarationList): string[] {
@@ -118,10 +138,17 @@ function variables(cx: Context, list: ts.VariableDeclarationList): string[] {
 }
 
 export function destructured(cx: Context, pattern: ts.BindingPattern, value: Expr, isConst: boolean): string[] {
-  const isPlain = ts.isObjectBindingPattern(pattern) ? value.places || value.isConstant : value.items && value.isConstant;
+  const isPlain = ts.isObjectBindingPattern(pattern)
+    ? value.places || value.isConstant
+    : value.items && value.isConstant;
   if (!isPlain) refuseSyntax(pattern.parent);
   return [...pattern.elements].flatMap((element, index) => {
-    if (!ts.isBindingElement(element) || element.initializer || element.dotDotDotToken || !ts.isIdentifier(element.name))
+    if (
+      !ts.isBindingElement(element) ||
+      element.initializer ||
+      element.dotDotDotToken ||
+      !ts.isIdentifier(element.name)
+    )
       refuseSyntax(pattern);
     const key = element.propertyName ? nameOf({ name: element.propertyName } as never) : element.name.text;
     const part = value.items ? value.items[index] : member(cx, value, key, element);
@@ -129,7 +156,12 @@ export function destructured(cx: Context, pattern: ts.BindingPattern, value: Exp
   });
 }
 
-function variable(cx: Context, node: ts.VariableDeclaration | ts.BindingElement, value: Expr | undefined, isConst: boolean): string[] {
+function variable(
+  cx: Context,
+  node: ts.VariableDeclaration | ts.BindingElement,
+  value: Expr | undefined,
+  isConst: boolean,
+): string[] {
   const slot = cx.slotOf(cx.frame.scope, node);
   const name = cx.localName(nameOf(node));
   if (!value) return [`${declarator(cx.typeIn(slot, node), name)};`];
@@ -138,7 +170,11 @@ function variable(cx: Context, node: ts.VariableDeclaration | ts.BindingElement,
     return [];
   }
   if (value.type.kind === "void" || value.type.kind === "null") refuseSyntax(node);
-  const type = cx.hold(slot, annotatedType(cx, ts.isVariableDeclaration(node) ? node.type : undefined, value.type), node);
+  const type = cx.hold(
+    slot,
+    annotatedType(cx, ts.isVariableDeclaration(node) ? node.type : undefined, value.type),
+    node,
+  );
   if (value.literal && value.code === name) return [];
   const isFixed = !slot.flags.has("reassigned") && !slot.flags.has("mutated");
   const isConstant = isConst && isFixed && value.isConstant && !value.places?.some(({ flags }) => flags.has("mutated"));
@@ -148,11 +184,17 @@ function variable(cx: Context, node: ts.VariableDeclaration | ts.BindingElement,
   if (isConstant) {
     if (type.kind === "integer") slot.type = constantType(value);
     // Only an object with static storage can be a template argument.
-    return [`${type.kind === "params" ? "static " : ""}constexpr ${declarator(slot.type!, name)} = ${stored(value, type).code};`];
+    return [
+      `${type.kind === "params" ? "static " : ""}constexpr ${declarator(slot.type!, name)} = ${stored(value, type).code};`,
+    ];
   }
   if (isReference(value, slot)) {
     slot.target = value.places;
-    const isReadOnly = isFixed && type.kind !== "object" && (type.kind !== "api" || type.name.endsWith("Tiling")) && type.kind !== "array";
+    const isReadOnly =
+      isFixed &&
+      type.kind !== "object" &&
+      (type.kind !== "api" || type.name.endsWith("Tiling")) &&
+      type.kind !== "array";
     return [`${isReadOnly ? "const " : ""}${declarator(type, name, "&")} = ${value.code};`];
   }
   slot.target = undefined;
@@ -174,6 +216,7 @@ export function initializer(value: Expr, slot: Slot, at: ts.Node): string {
   if (type.kind === "array" && !value.items && !value.isDefault) refuseSyntax(at);
   if (value.isDefault) return "";
   const isMember = ts.isPropertyDeclaration(at);
-  if (value.constructorArguments && !isMember && !/^\w+\(\)$/.test(value.constructorArguments)) return `(${value.constructorArguments})`;
+  if (value.constructorArguments && !isMember && !/^\w+\(\)$/.test(value.constructorArguments))
+    return `(${value.constructorArguments})`;
   return ` = ${stored(value, type).code}`;
 }

@@ -32,7 +32,8 @@ export function stringLiteral(text: string): string {
   const escaped = text.replace(
     /["\\\p{C}\p{Zl}\p{Zp}]|(?<=\?)\?/gu,
     (character) =>
-      ESCAPES[character] ?? [...Buffer.from(character)].map((byte) => `\\${byte.toString(8).padStart(3, "0")}`).join(""),
+      ESCAPES[character] ??
+      [...Buffer.from(character)].map((byte) => `\\${byte.toString(8).padStart(3, "0")}`).join(""),
   );
   return `"${escaped}"`;
 }
@@ -78,5 +79,8 @@ export function indented(lines: string[]): string[] {
 /** Groups of lines as a file, with one blank line between them. */
 export function fileText(groups: string[][]): string {
   const text = groups.map((lines) => lines.join("\n")).join("\n\n");
-  return `${text.replace(/\n{3,}/g, "\n\n").replace(/([{:])\n\n/g, "$1\n").trim()}\n`;
+  return `${text
+    .replace(/\n{3,}/g, "\n\n")
+    .replace(/([{:])\n\n/g, "$1\n")
+    .trim()}\n`;
 }

@@ -15,7 +15,16 @@ export function exportFile(file: string, name?: string, unsaved: Unsaved = {}) {
   const { files, findings } = exportCpp(file, job, { unsaved });
   const text = (wanted: string) => Buffer.from(files.find((each) => each.name === wanted)!.data).toString();
   const kernelFile = files[0]?.name;
-  return { file, unsaved, launch: job.materialised!, files, findings, text, kernelFile, kernel: kernelFile && text(kernelFile) };
+  return {
+    file,
+    unsaved,
+    launch: job.materialised!,
+    files,
+    findings,
+    text,
+    kernelFile,
+    kernel: kernelFile && text(kernelFile),
+  };
 }
 
 export type Exported = ReturnType<typeof exportFile>;
@@ -35,15 +44,22 @@ function streams({ timeline }: ReturnType<typeof simulateFile>) {
 
 /** Runs the launch with its own kernel and with the exported one, and gives the first run. */
 export function assertRoundTrip({ file, unsaved, launch, files, findings, text, kernelFile, kernel }: Exported) {
-  assert.deepEqual(findings.filter(({ severity }) => severity === "error"), []);
+  assert.deepEqual(
+    findings.filter(({ severity }) => severity === "error"),
+    [],
+  );
   const names = [launch.name];
   const original = simulateFile(file, { names, unsaved });
-  assert.deepEqual(original.findings.filter(({ severity }) => severity === "error"), []);
+  assert.deepEqual(
+    original.findings.filter(({ severity }) => severity === "error"),
+    [],
+  );
   // The file's own launches are pointed at the C++ kernel. It takes no data types, and may take a system workspace.
   const extra = kernel.includes("__kfc_workspace__") ? "api.workspace(1 << 24)" : "";
-  const relaunched = `${(unsaved[file] ?? readFileSync(file, "utf8")).replace(/\b(launch|sweep)\(/g, "$1Exported(")}
+  const relaunched = `
     import * as api from "ascendc";
     import { ${kernelFile.replace(".asc", "")} as exportedKernel } from "./exported/${kernelFile}";
+    ${(unsaved[file] ?? readFileSync(file, "utf8")).replace(/\b(launch|sweep)\(/g, "$1Exported(")}
     function sweepExported() {}
     function launchExported(name, _kernel, describe) {
       api.launch(name, exportedKernel, () => {
@@ -53,14 +69,25 @@ export function assertRoundTrip({ file, unsaved, launch, files, findings, text, 
     }`;
   const sources = files.filter(({ name }) => /\.(asc|h)$/.test(name));
   const exported = Object.fromEntries(sources.map(({ name }) => [join(dirname(file), "exported", name), text(name)]));
-  const again = simulateFile(file, { names, unsaved: { ...unsaved, ...exported, [file]: relaunched }, hooks: { foreign: ascendCpp } });
+  const again = simulateFile(file, {
+    names,
+    unsaved: { ...unsaved, ...exported, [file]: relaunched },
+    hooks: { foreign: ascendCpp },
+  });
   const describe = ({ problems }: typeof again) => problems.map(({ rule }) => rule);
-  assert.deepEqual(describe(again), describe(original), JSON.stringify(again.problems.map(({ line, message }) => [line, message])));
+  assert.deepEqual(
+    describe(again),
+    describe(original),
+    JSON.stringify(again.problems.map(({ line, message }) => [line, message])),
+  );
   assert.ok(Object.keys(streams(original)).length > 0, "the kernel has no instructions");
   assert.deepEqual(streams(again), streams(original));
   const outputs = ({ results }: typeof again) => results[0].outputData!.map((data) => Buffer.from(data));
   assert.ok(outputs(original).length > 0, "the launch has no output");
-  assert.ok(outputs(again).every((data, index) => data.equals(outputs(original)[index])), "the outputs differ");
+  assert.ok(
+    outputs(again).every((data, index) => data.equals(outputs(original)[index])),
+    "the outputs differ",
+  );
   assert.equal(outputs(again).length, outputs(original).length);
   const printed = ({ report }: typeof again) => report.prints.map(({ text }) => text);
   assert.deepEqual(printed(again), printed(original));
