@@ -8,6 +8,7 @@ import { limit } from "../simulator/rules/launch/limit";
 import { t } from "../simulator/text";
 import { nestingFault, Untranslatable } from "./faults";
 import { findingsOf, hostFaults, ignoredRulesAt } from "./findings";
+import { originsOf } from "./origins";
 import { CORE_MACROS } from "./preprocess/predefined";
 import { startOfFile } from "./preprocess/tokens";
 import { loadProgram, type CppProgram } from "./program/load";
@@ -74,31 +75,16 @@ export function translate(request: Request, sources: Sources): Translation {
     const kernels = withinStack(request.path, sources, () =>
       names.map((name, index) => addKernel(pass, programs, name, spelled[index])),
     );
-    const { text, spans } = pass.output.finish(request.header ?? []);
     for (const name of pass.localNames) if (pass.output.names.has(name)) facts.learn("top-level name", name);
     if (facts.count > known) continue;
+    const { text, spans } = pass.output.finish(request.header ?? []);
     const faults = [
       ...spans.flatMap(({ fault, location }) => (fault ? [new SourceFault(fault.message, location, fault.rule)] : [])),
       ...pass.notes.values(),
       ...hostFaults(programs[0], kernels, sources),
     ];
-    const origin: SourceUnit["origin"] = (start, end) => {
-      const enclosing = spans.find((span) => span.start <= start && end <= span.end);
-      // Of a loop only the head is marked, and what is asked for may be a little longer.
-      return (
-        (enclosing ?? spans.findLast((span) => span.start === start) ?? spans.at(-1))?.location ??
-        startOfFile(request.path)
-      );
-    };
-    const unit: SourceUnit = {
-      path: request.path,
-      text,
-      origin: (start, end) =>
-        spans.find(
-          (span) => span.start === start && span.end < end && /^(for|while|do)\b/.test(text.slice(start, start + 6)),
-        )?.location ?? origin(start, end),
-      ignoredRulesAt: ignoredRulesAt(sources),
-    };
+    const origin = originsOf(text, spans, startOfFile(request.path));
+    const unit: SourceUnit = { path: request.path, text, origin, ignoredRulesAt: ignoredRulesAt(sources) };
     return { unit, faults, findings: findingsOf(faults, request.path, sources), kernels };
   }
   throw new Untranslatable(t("References are passed through too many levels of calls."), startOfFile(request.path));

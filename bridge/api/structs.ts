@@ -13,6 +13,16 @@ import { fitArgument, isDataClass } from "./calls";
 import { typeOfShape } from "./names";
 import { exportedValue, fieldShapes, typeShape, type Shape } from "./signatures";
 
+/** The vendor's constructors that do not take the first fields in order, by their number of arguments. */
+const OTHER_CONSTRUCTORS = new Map([
+  ["MmadParams 8", "m n k isBias fmOffset enSsparse enWinogradA enWinogradB"],
+  ["InitConstValueParams 2", "repeatTimes initValue"],
+  ["ShapeInfo 0", ""],
+  ["ShapeInfo 2", "shapeDim shape"],
+  ["ShapeInfo 3", "shapeDim shape dataFormat"],
+  ["ShapeInfo 5", "shapeDim shape originalShapeDim originalShape dataFormat"],
+]);
+
 function tableFields(name: string): Map<string, Field> | undefined {
   const struct = definedStructs().get(name);
   return struct && new Map(Object.entries(struct.fields as Record<string, Field>));
@@ -61,10 +71,13 @@ export function constructParams(
     tableFields(type.name) ??
     refuse(cx, at, t("The order and defaults of the fields of {0} are not known.", type.name));
   const order = [...fields.keys()];
+  const listed = OTHER_CONSTRUCTORS.get(`${type.name} ${args.length}`)?.split(" ") ?? order;
   const shapes = fieldShapes(interfaceOf(type.name));
   const parts = new Map<string, Expr>();
   args.forEach((argument, index) => {
-    const name = names[index] === undefined ? order[index] : canonicalField(type.name, names[index]);
+    const name = names[index] === undefined ? listed[index] : canonicalField(type.name, names[index]);
+    // Fields that were added for later chips come last, and do nothing at zero.
+    if (name === undefined && argument.value === 0n) return;
     if (!fields.has(name)) refuse(cx, at, t("These initialisers do not match the fields of {0}.", type.name));
     parts.set(name, fieldValue(cx, type.name, name, shapes.get(name) ?? [{ kind: "any", name: "" }], argument, at));
   });
@@ -96,19 +109,9 @@ function defaultCode(cx: Context, initial: unknown, shape: Shape | undefined): s
   return JSON.stringify(initial, (_, part) => (typeof part === "bigint" ? Number(part) : part)).replace(/[,:]/g, "$& ");
 }
 
-/** Its constructors, by their number of arguments. */
-const SHAPE_CONSTRUCTORS = new Map(
-  [
-    [],
-    ["shapeDim", "shape"],
-    ["shapeDim", "shape", "dataFormat"],
-    ["shapeDim", "shape", "originalShapeDim", "originalShape", "dataFormat"],
-  ].map((names) => [names.length, names]),
-);
-
 function constructShape(cx: Context, type: CType, args: Expr[], at: Node): Expr {
   const names =
-    SHAPE_CONSTRUCTORS.get(args.length) ??
+    OTHER_CONSTRUCTORS.get(`ShapeInfo ${args.length}`)?.split(" ") ??
     refuse(cx, at, t("These initialisers do not match the fields of {0}.", "ShapeInfo"));
   const given = (name: string): Expr | undefined => args[names.indexOf(name)];
   const [dimensions, shape] = [
@@ -120,7 +123,7 @@ function constructShape(cx: Context, type: CType, args: Expr[], at: Node): Expr 
   const format =
     given("dataFormat") ?? primary(`${use(cx, "DataFormat")}.ND`, { kind: "enum", name: "DataFormat", base: INT32 });
   const all = [dimensions, shape, given("originalShapeDim") ?? dimensions, given("originalShape") ?? shape, format];
-  return primary(objectOf(cx, "ShapeInfo", SHAPE_CONSTRUCTORS.get(all.length)!, all, at), type);
+  return primary(objectOf(cx, "ShapeInfo", [...fieldShapes("ShapeInfo").keys()], all, at), type);
 }
 
 function objectOf(cx: Context, owner: string, names: string[], args: Expr[], at: Node): string {

@@ -58,6 +58,7 @@ using event_t = int32_t;
 using TEventID = int8_t;
 using float32_t = float;
 using float16_t = half;
+constexpr int32_t PAD_SIZE = 4, MRG_SORT_ELEMENT_LEN = 4;
 using __bf16 = bfloat16_t;
 constexpr uint64_t FULL_MASK = 0xffffffffffffffff;
 constexpr uint16_t ONE_BLK_SIZE = 32, ONE_REPEAT_BYTE_SIZE = 256, ONE_BLK_FLOAT_NUM = 8, ONE_BLK_HALF_NUM = 16;
