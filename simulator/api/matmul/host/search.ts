@@ -128,8 +128,10 @@ function costOf(
     width < whole && (width * types.c.T.bytes) % GM_LINE_BYTES > 0;
   const penalty = isOff(baseN, n) || isOff(n, shape[N]) ? MISALIGNED_OUTPUT_FACTOR : 1;
   const storing = (m * n * types.c.T.bytes * (k < shape[K] ? 2 : 1)) / BYTES_OUT_PER_CYCLE;
+  // A squarer share touches fewer different bytes, so more of its reads hit L2.
+  const missing = ((m + n) * k * bytes) / BYTES_IN_PER_CYCLE / 16;
   // Among equals, the wider tile has the longer rows.
-  return Math.max(computing, loading) + Math.min(computing, loading) / 4 + storing * penalty - baseN / 1024;
+  return Math.max(computing, loading) + Math.min(computing, loading) / 4 + missing + storing * penalty - baseN / 1024;
 }
 
 interface Candidate {
