@@ -18,7 +18,10 @@ export class Histories {
 
   constructor(buffers: readonly PlacedBuffer[]) {
     for (const { buffer, region } of buffers) {
-      if (buffer.role === "input") this.global.set(region, new History(INPUT_READ_RUNS));
+      this.global.set(
+        region,
+        new History(buffer.fill !== undefined, buffer.role === "input" ? INPUT_READ_RUNS : Infinity),
+      );
     }
   }
 

@@ -117,7 +117,10 @@ export class History {
   private recentLane: Lane | undefined = undefined;
 
   /** Until the first write, reads are remembered for `readBudget` runs only. */
-  constructor(private readBudget = Infinity) {}
+  constructor(
+    readonly startsDefined = false,
+    private readBudget = Infinity,
+  ) {}
 
   record(operation: Operation, kind: TouchKind, access: Access): void {
     if (kind !== "read") this.writeCount++;

@@ -110,7 +110,7 @@ export class RaceDetector implements StreamObserver {
     this.isOnL0C = access.memory === Memory.L0C;
     const map = history.findConflict(kind, access, this.clock, conflicts);
     if (map) {
-      this.judge.consider({ operation, kind, access, map, conflicts, order, heap: core.launch.heap });
+      this.judge.consider({ operation, kind, access, history, map, conflicts, order, heap: core.launch.heap });
       this.clock = order.clocks[operation.pipe];
     } else if (operation.line || history.hasCachedStores) {
       this.caches.check(history, operation, kind, access, this.clock);

@@ -4,13 +4,14 @@ import type { Heap } from "../numeric/heap";
 import { race, reportRace, type Race, type RaceParty } from "../rules/hazards/race";
 import type { Reporter } from "../rules/hazards/reporter";
 import { someBytes } from "./footprint";
-import type { Operation, Touch, TouchKind, TouchMap } from "./history";
+import type { History, Operation, Touch, TouchKind, TouchMap } from "./history";
 import type { CoreOrder } from "./ordering";
 
 export interface Conflict {
   operation: Operation;
   kind: TouchKind;
   access: Access;
+  history: History;
   /** Holds touches within `access` that `conflicts` accepts. */
   map: TouchMap;
   conflicts(touch: Touch | undefined): boolean;
@@ -35,8 +36,12 @@ export class RaceJudge {
   consider(conflict: Conflict): void {
     const { operation, kind, access, map, conflicts, order, heap } = conflict;
     let other!: Touch;
-    someBytes(map, access, (touch) => conflicts(touch) && Boolean((other = touch!)));
-    const isOtherLater = comesLater(other, conflict);
+    let at = 0;
+    someBytes(map, access, (touch, start) => {
+      [other, at] = [touch!, start];
+      return conflicts(touch);
+    });
+    const isOtherLater = this.comesLater(other, at, conflict);
     const { site } = isOtherLater ? other : operation;
     const isOverwrite = kind === "write" && other.kind === "write";
     if (!this.sitesWithError.has(site)) {
@@ -61,18 +66,27 @@ export class RaceJudge {
     }
   }
 
+  /** Instructions complete in one of many valid orders, so the touch on record need not be the earlier one. */
+  private comesLater(other: Touch, at: number, { operation, kind, history, order }: Conflict): boolean {
+    const { actor, pipe, firstCount } = other;
+    if (actor === operation.actor) return other.id > operation.id;
+    if (kind !== "read") {
+      return other.kind === "read" && !history.lastWriter(at) && this.wantsWrite(history, other.site, operation.site);
+    }
+    // A reader that did wait for an earlier write of these bytes has been overtaken by the producer's next round.
+    return order.clocks[operation.pipe].knows({ actor, pipe, count: firstCount });
+  }
+
+  /** A read is meant to see another core's write if the bytes held nothing before, or if it stands after the write. */
+  private wantsWrite({ startsDefined }: History, readSite: number, writeSite: number): boolean {
+    const [read, write] = [this.reporter.sites[readSite], this.reporter.sites[writeSite]];
+    return !startsDefined || read.file !== write.file || read.line >= write.line;
+  }
+
   private report(found: Race, writesEqualBytes: boolean): void {
     if (!writesEqualBytes) this.sitesWithError.add(found.later.site);
     reportRace(this.reporter, found, writesEqualBytes);
   }
-}
-
-/** Instructions complete in one of many valid orders, so the touch on record need not be the earlier one. */
-function comesLater(other: Touch, { operation, kind, order }: Conflict): boolean {
-  const { actor, pipe, firstCount } = other;
-  if (actor === operation.actor) return other.id > operation.id;
-  // A reader that did wait for an earlier write of these bytes has been overtaken by the producer's next round.
-  return kind === "read" && order.clocks[operation.pipe].knows({ actor, pipe, count: firstCount });
 }
 
 function describe({ operation, kind, access, map }: Conflict, other: Touch, isOtherLater: boolean): Race {

@@ -1,5 +1,5 @@
 import { describe } from "mocha";
-import { pair } from "./pairs";
+import { clean, pair } from "./pairs";
 
 /** A cube kernel with operands of ones in L0A and L0B. */
 function onCube(side: number, body: string) {
@@ -86,5 +86,70 @@ describe("hazards on the cube core", () => {
       Fixpipe(zGm, c, out);
     //^^^^^^^^^^^^^^^^^^^^ uninitialized: 4,096 of the 8,192 elements`,
     ),
+  );
+});
+
+/** One vector core of a MIX kernel has the Matmul API multiply 64 × 64 matrices. */
+function withMatmul(body: string) {
+  return `
+    const AB = MatmulType(TPosition.GM, CubeFormat.ND, half);
+    const product = kernel.mix((x: GM_ADDR, z: GM_ADDR, tiling: TCubeTiling) => {
+      const mm = new Matmul(AB, AB, MatmulType(TPosition.GM, CubeFormat.ND, float));
+      REGIST_MATMUL_OBJ(new TPipe(), GetSysWorkSpacePtr(), mm, tiling);
+      if (GetBlockIdx() > 0) return;
+      const [xGm, zGm] = [new GlobalTensor(half), new GlobalTensor(float)];
+      xGm.SetGlobalBuffer(x.as(half));
+      zGm.SetGlobalBuffer(z.as(float));
+      const a = new LocalTensor(half, TPosition.VECCALC, 0, 4096);
+      mm.SetTensorA(xGm);
+      mm.SetTensorB(xGm);${body}
+      mm.End();
+    });
+    launch("product", product, () => {
+      const api = new MultiCoreMatmulTiling();
+      api.SetDim(1);
+      api.SetAType(TPosition.GM, CubeFormat.ND, half);
+      api.SetBType(TPosition.GM, CubeFormat.ND, half);
+      api.SetCType(TPosition.GM, CubeFormat.ND, float);
+      api.SetOrgShape(64, 64, 64);
+      api.SetShape(64, 64, 64);
+      const tiling = new TCubeTiling();
+      api.GetTiling(tiling);
+      return { blockDim: 1, args: [inout("x", half, [64, 64], 1), output("z", float, [64, 64], 64), tiling] };
+    });
+  `;
+}
+
+describe("hazards around the Matmul API", () => {
+  pair(
+    "finds a cross-core id that Matmul uses too",
+    withMatmul(`
+-     const id = 1;
++     const id = 2;
+      CrossCoreSetFlag(2, PIPE_MTE3, id);
+    //^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^ flag-misuse: Matmul uses cross-core flag 1
+      mm.IterateAll(zGm);`),
+  );
+
+  pair(
+    "finds a result that is read before the cube core has written it",
+    withMatmul(`
+      mm.IterateAll(zGm, 0, false, true, { sync: false });
++     mm.WaitIterateAll();
+      DataCopy(a.ReinterpretCast(float), zGm, 64);
+    //^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^ race: Fixpipe of cube core 0
+-     mm.WaitIterateAll();`),
+  );
+
+  clean(
+    "takes a request to follow the vector core's earlier stores",
+    withMatmul(`
+      Duplicate(a, 1, 4096);
+      SetFlag(HardEvent.V_MTE3, 0);
+      WaitFlag(HardEvent.V_MTE3, 0);
+      DataCopy(xGm, a, 4096);
+      SetFlag(HardEvent.MTE3_MTE2, 0);
+      WaitFlag(HardEvent.MTE3_MTE2, 0);
+      mm.IterateAll(zGm);`),
   );
 });

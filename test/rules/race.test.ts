@@ -166,9 +166,9 @@ describe("race: between cores", () => {
       const wGm = new GlobalTensor(float);
       wGm.SetGlobalBuffer(w.as(float));${storeOwnIndex}
       DataCopy(wGm[16 * GetBlockIdx()], a, 16);
-    //^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^ race: (MTE3 of vector core 1) overwrites 4 B
 +     SyncAll();
       if (GetBlockIdx() === 0) z.as(float).SetValue(0, wGm.GetValue(16));
+                                                     //^^^^^^^^^^^^^^^^ race: reads 4 B of workspace (bytes 64 to 67) that DataCopy on line 8 (MTE3 of vector core 1)
     }), () => ({ blockDim: 2, args: [workspace(128), output("z", float, [1], 1)] }));
   `,
   );
@@ -248,6 +248,28 @@ describe("race: between cores", () => {
       DataCopy(b, zGm, 64);
     //^^^^^^^^^^^^^^^^^^^^ race
     }
+  `,
+  );
+
+  pair(
+    "sits on the later call of the code, whichever core runs first",
+    `
+    // launch: blockDim: 2${storeOwnIndex}
+    DataCopy(zGm[8 * GetBlockIdx()], a, 8);
++   SyncAll();
+    DataCopy(b, zGm[8 - 8 * GetBlockIdx()], 8);
+  //^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^ race: may not have written yet
+  `,
+  );
+
+  pair(
+    "sits on the store where cores overwrite what their neighbours have yet to read",
+    `
+    // launch: blockDim: 2${storeOwnIndex}
+    DataCopy(b, zGm[8 - 8 * GetBlockIdx()], 8);
++   SyncAll();
+    DataCopy(zGm[8 * GetBlockIdx()], a, 8);
+  //^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^ race: may still be reading
   `,
   );
 

@@ -34,7 +34,9 @@ export interface Race {
 
 export function reportRace(reporter: Reporter, found: Race, writesEqualBytes: boolean): void {
   const { earlier, later, region, isBetweenCores } = found;
-  const { remedy, fix } = isBetweenCores ? remedyBetweenCores(found) : remedyWithinCore(earlier.pipe, later.pipe);
+  const { remedy, fix } = isBetweenCores
+    ? remedyBetweenCores(reporter, found)
+    : remedyWithinCore(earlier.pipe, later.pipe);
   const message = (): string => {
     const fault = describe(reporter, found);
     return writesEqualBytes
@@ -85,9 +87,16 @@ function remedyWithinCore(from: Pipe, to: Pipe): Remedy {
   return { remedy: t("Put PipeBarrier({0}) between them.", pipe), fix: { kind: "insertBarrier", pipe } };
 }
 
-function remedyBetweenCores({ earlier, later }: Race): Remedy {
+function remedyBetweenCores({ sites }: Reporter, { earlier, later }: Race): Remedy {
   if (earlier.kind !== "read" && earlier.kind === later.kind) {
     return { remedy: t("Give each core its own bytes, or let only one core write them.") };
+  }
+  if (/^(Iterate|GetTensorC)/.test(sites[earlier.site].callee)) {
+    return {
+      remedy: t(
+        "Wait for the Matmul first, as WaitIterateAll does; for another block's result, also put SyncAll between them.",
+      ),
+    };
   }
   if (earlier.pipe === Pipe.S) return { remedy: t("Put SyncAll between them.") };
   const pipe = `PIPE_${Pipe[earlier.pipe]}`;

@@ -2,12 +2,16 @@ import { readdirSync } from "node:fs";
 import { resolve } from "node:path";
 import { ROOT } from "../../support/simulate";
 
-const FOLDER = resolve(ROOT, "examples");
-
 /** By path within the folder. */
-export const EXAMPLES = new Map(
-  readdirSync(FOLDER, { recursive: true, encoding: "utf8" })
-    .filter((name) => name.endsWith(".asc.ts"))
-    .sort()
-    .map((name) => [name, resolve(FOLDER, name)]),
-);
+function filesIn(folder: string, suffix: string) {
+  const names = readdirSync(resolve(ROOT, folder), { recursive: true, encoding: "utf8" });
+  return new Map(
+    names
+      .filter((name) => name.endsWith(suffix))
+      .sort()
+      .map((name) => [name, resolve(ROOT, folder, name)]),
+  );
+}
+
+export const EXAMPLES = filesIn("examples", ".asc.ts");
+export const CORRECTED_PITFALLS = filesIn("test/rules/fixtures/pitfalls", ".corrected.asc.ts");

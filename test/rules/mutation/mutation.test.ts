@@ -4,7 +4,7 @@ import { describe, it } from "mocha";
 import { simulate, simulateFile } from "../../support/simulate";
 import { inFrame } from "../pairs";
 import { findHarm, record } from "./adversary";
-import { EXAMPLES } from "./examples";
+import { CORRECTED_PITFALLS, EXAMPLES } from "./examples";
 import { mutantsOf, type Mutant } from "./mutants";
 
 const SMALL = { instructions: 20_000, tensorMegabytes: 8, loopSeconds: 1 };
@@ -40,8 +40,11 @@ function verdictOn({ title, source }: Mutant, file: string, launches: string[]) 
 }
 
 describe("mutants of the examples", () => {
-  for (const [name, file] of EXAMPLES) {
-    const mutants = mutantsOf(readFileSync(file, "utf8"));
+  // Most examples use queues, so the corrected pitfalls add kernels that set their flags by hand.
+  for (const [name, file] of [...EXAMPLES, ...CORRECTED_PITFALLS]) {
+    const source = readFileSync(file, "utf8");
+    if (!EXAMPLES.has(name) && !source.includes("output(")) continue;
+    const mutants = mutantsOf(source).filter(({ kind }) => kind === "removal" || EXAMPLES.has(name));
     if (mutants.length === 0) continue;
     it(`${name}: each of ${mutants.length} is reported, or gives the same outputs in the worst schedules`, () => {
       const launches = smallLaunches(file);
