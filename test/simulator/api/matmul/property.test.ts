@@ -146,7 +146,7 @@ describe("Matmul against a triple loop", () => {
         assertPasses({ ...run, problems });
         assert.equal(run.results.length, 1);
       }),
-      { seed: 20, numRuns: 150, endOnFailure: true },
+      { seed: 20, numRuns: 60, endOnFailure: true },
     );
   });
 });

@@ -1,0 +1,105 @@
+import assert from "node:assert/strict";
+import { describe, it } from "mocha";
+import { assertPasses, simulate } from "../../../support/simulate";
+
+/** The body gets GM tensors a, b and c, and helpers that place tensors and copy a matrix to L1 as NZ. */
+function run(constants: string, body: string, buffers: string, kind = "cube") {
+  return simulate(`
+    const ${constants};
+    const up = (value, unit) => Math.ceil(value / unit) * unit;
+    const sync = (event) => { SetFlag(event, 0); WaitFlag(event, 0); };
+    const bind = (pointer, dtype) => { const tensor = new GlobalTensor(dtype); tensor.SetGlobalBuffer(pointer.as(dtype)); return tensor; };
+    const k = kernel.${kind}((aAt, bAt, cAt) => {
+      const a = bind(aAt, T), b = bind(bAt, T), c = bind(cAt, C);
+      const a1 = new LocalTensor(T, TPosition.A1, 0, 8192), b1 = new LocalTensor(T, TPosition.B1, 65536, 8192);
+      const a2 = new LocalTensor(T, TPosition.A2, 0, 8192), b2 = new LocalTensor(T, TPosition.B2, 0, 8192);
+      const sums = new LocalTensor(T === int8_t ? int32_t : float, TPosition.CO1, 0, 8192);
+      const toL1 = (to, from, rows, columns, height = up(rows, 16)) =>
+        DataCopy(to, from, { ndNum: 1, nValue: rows, dValue: columns, srcDValue: columns, dstNzC0Stride: height, dstNzNStride: 1 });
+      ${body}
+    });
+    const small = (i) => ((i * 7 + (i >> 3)) % 9) - 4;
+    launch("l", k, () => { ${buffers}; return { blockDim: 1, args: [a, b, c] }; });`);
+}
+
+const PLAIN = `const a = input("a", T, [M, K], small), b = input("b", T, [K, N], small), c = output("c", C, [M, N], matmulOf(a, b))`;
+const STORE = "sync(HardEvent.M_FIX); Fixpipe(c, sums, { mSize: M, nSize: N, srcStride: up(M, 16), dstStride: N });";
+const MULTIPLY = "sync(HardEvent.MTE1_M); Mmad(sums, a2, b2, { m: M, n: N, k: K });";
+const LOAD_A = `for (let i = 0; i < up(M, 16) / 16; i++) LoadData(a2[i * 16 * up(K, C0)], a1, { startIndex: i, repeatTimes: up(K, C0) / C0, srcStride: up(M, 16) / 16 });`;
+const HALVES = "T = half, C0 = 16, M = 30, N = 40, K = 70";
+const LOAD_HALVES = `toL1(a1, a, M, K); toL1(b1, b, K, N); sync(HardEvent.MTE2_MTE1); ${LOAD_A}
+  for (let i = 0; i < 5; i++) LoadData(b2[i * 16 * 48], b1, { startIndex: i, repeatTimes: 3, srcStride: 5, ifTranspose: true });`;
+
+describe("the low-level cube calls", () => {
+  it("multiply ragged halves, and keep the unwritten padding out of the result", () =>
+    assertPasses(run(`C = float, ${HALVES}`, LOAD_HALVES + MULTIPLY + STORE, PLAIN)));
+
+  it("transpose int8_t in squares of two fractals", () => {
+    const body = `toL1(a1, a, M, K); toL1(b1, b, K, N); sync(HardEvent.MTE2_MTE1); ${LOAD_A}
+      for (let i = 0; i < 2; i++) LoadDataWithTranspose(b2[i * 32 * N], b1, { startIndex: i, repeatTimes: 2, srcStride: 2, dstGap: 1 });`;
+    assertPasses(run("T = int8_t, C = int32_t, C0 = 32, M = 32, N = 64, K = 64", body + MULTIPLY + STORE, PLAIN));
+  });
+
+  it("transpose floats with the 3D form, which needs kDirectionAlign", () => {
+    const body = `toL1(a1, a, K, M); toL1(b1, b, K, N); sync(HardEvent.MTE2_MTE1);
+      LoadData(a2, a1, { l1H: 1, l1W: 48, channelSize: M, mExtension: 48, kExtension: M, enTranspose: true });
+      LoadData(b2, b1, { l1H: 1, l1W: 48, channelSize: N, mExtension: 48, kExtension: N });
+      sync(HardEvent.MTE1_M); Mmad(sums, a2, b2, { m: M, n: N, k: K, kDirectionAlign: true });`;
+    const buffers = PLAIN.replace("[M, K]", "[K, M]").replace("(a, b)", "(a, b, { transposeA: true })");
+    assertPasses(run("T = float, C = float, M = 32, N = 48, K = 36", body + STORE, buffers));
+  });
+
+  it("unfold a padded 3 × 3 convolution", () => {
+    const body = `DataCopy(a1, a, 5 * 6 * 16); toL1(b1, b, N, K); sync(HardEvent.MTE2_MTE1);
+      LoadData(a2, a1, { padList: [1, 1, 1, 1], l1H: 5, l1W: 6, channelSize: 16, filterW: 3, filterH: 3, mExtension: M, kExtension: K, padValue: 2 });
+      LoadData(b2, b1, { repeatTimes: 9, srcStride: 1 });`;
+    const buffers = `const a = input("a", T, [5, 6, 16], small), b = input("b", T, [N, 3, 3, 16], small);
+      const c = output("c", C, [5, 6, N], (i) => {
+        let sum = 0;
+        for (let tap = 0; tap < K; tap++) {
+          const y = Math.floor(i / 96) + Math.floor(tap / 48) - 1, x = ((i >> 4) % 6) + ((tap >> 4) % 3) - 1;
+          sum += (y < 0 || y > 4 || x < 0 || x > 5 ? 2 : a.at((y * 6 + x) * 16 + (tap % 16))) * b.at((i % 16) * K + tap);
+        }
+        return sum;
+      })`;
+    assertPasses(run("T = half, C = float, M = 30, N = 16, K = 144", body + MULTIPLY + STORE, buffers));
+  });
+
+  it("take a plain vector for m = 1, a filled B, and ReLU on a DataCopy out", () => {
+    const body = `DataCopy(a1, a, 256); sync(HardEvent.MTE2_MTE1); LoadData(a2, a1, { repeatTimes: 1 });
+      Fill(b2, { repeatTimes: 16, blockNum: 1, dstGap: 1, initValue: 2 }); Fill(b2[256], { repeatTimes: 16, blockNum: 1, dstGap: 1, initValue: -2 });
+      ${MULTIPLY} sync(HardEvent.M_FIX); SetFixpipeNz2ndFlag(1, 0, 0);
+      DataCopy(c, sums, { mSize: 1, nSize: N, srcStride: 16, dstStride: N, nz2ndEn: true, reluPre: 1, quantPre: QuantMode_t.F322F16 });`;
+    const buffers = `const a = input("a", T, [K], (i) => i % 4), b = input("b", T, [16], 0), c = output("c", C, [N], (j) => (j < 16 ? 768 : 0))`;
+    assertPasses(run("T = half, C = half, M = 1, N = 32, K = 256", body, buffers));
+  });
+
+  it("turn ND into NZ in UB, and back", () => {
+    const body = `if (!ASCEND_IS_AIV() || GetBlockIdx() > 0) return;
+      const tile = new LocalTensor(T, TPosition.VECIN, 0, 1024);
+      toL1(tile, a, 5, 32); sync(HardEvent.MTE2_MTE3);
+      DataCopy(c, tile, { nValue: 5, dValue: 32, srcNStride: 16, dstDStride: 32 });`;
+    assertPasses(
+      run(
+        "T = half, C = half",
+        body,
+        `const a = input("a", T, [5, 32], (i) => i), b = a, c = output("c", C, [5, 32], (i) => i)`,
+        "mix",
+      ),
+    );
+  });
+
+  const faults = [
+    ["parameter-range", "C = half", LOAD_HALVES + MULTIPLY + STORE],
+    ["unsupported", "C = float", LOAD_HALVES + MULTIPLY.replace("a2, b2", "a1, b2") + STORE],
+    ["race", "C = float", LOAD_HALVES + MULTIPLY + STORE.replace("sync(HardEvent.M_FIX);", "")],
+    ["uninitialized", "C = float", LOAD_HALVES.replace("i < 5", "i < 4") + MULTIPLY + STORE],
+  ];
+  for (const [rule, result, body] of faults) {
+    it(`report ${rule} once`, () =>
+      assert.deepEqual(
+        run(`${result}, ${HALVES}`, body, PLAIN).problems.map((problem) => problem.rule),
+        [rule],
+      ));
+  }
+});

@@ -1,0 +1,166 @@
+import assert from "node:assert/strict";
+import { describe, it } from "mocha";
+import { Pipe } from "../../../../simulator/chips/pipes";
+import { assertPasses, simulate } from "../../../support/simulate";
+
+interface Case {
+  /** Statements that make `mm`, and those that use it with aGm, bGm and cGm. */
+  make?: string;
+  body: string;
+  host?: string;
+  expected?: string;
+  kind?: string;
+  shape?: number[];
+  batches?: number[];
+  c?: string;
+  T?: string;
+  settings?: string;
+}
+
+function run({
+  make = "new Matmul(AB, AB, C)",
+  body,
+  host = "",
+  expected = "sum",
+  kind = "cube",
+  shape = [48, 32, 64],
+  batches = [1, 1],
+  c = "float",
+  T = "half",
+  settings = "",
+}: Case) {
+  return simulate(`
+    const [M, N, K] = [${shape}], [batchA, batchB] = [${batches}], T = ${T}, CT = ${c};
+    const { GM, VECIN, VECOUT, TSCM } = TPosition, { ND, NZ } = CubeFormat;
+    const AB = MatmulType(GM, ND, T), C = MatmulType(GM, ND, CT);
+    const bind = (pointer, dtype) => { const tensor = new GlobalTensor(dtype); tensor.SetGlobalBuffer(pointer.as(dtype)); return tensor; };
+    const sync = (event) => { SetFlag(event, 0); WaitFlag(event, 0); };
+    const product = (${kind === "mix1" ? "(fn) => kernel.mix(fn, { ratio: 1 })" : `kernel.${kind}`})((a, b, c, tiling) => {
+      const pipe = new TPipe(), mm = ${make};
+      REGIST_MATMUL_OBJ(pipe, GetSysWorkSpacePtr(), mm, tiling);
+      const aGm = bind(a, T), bGm = bind(b, T), cGm = bind(c, CT);
+      const buffer = (position, dtype, count) => { const made = new TBuf(position); pipe.InitBuffer(made, count * sizeof(dtype)); return made.Get(dtype); };
+      ${body}
+    });
+    launch("l", product, () => {
+      const api = new MultiCoreMatmulTiling(), tiling = new TCubeTiling();
+      api.SetDim(1); api.SetAType(GM, ND, T); api.SetBType(GM, ND, T); api.SetCType(GM, ND, CT); api.SetOrgShape(M, N, K); api.SetShape(M, N, K);
+      ${host}
+      if (api.GetTiling(tiling) === -1) throw new Error(api.GetLastError());
+      const a = input("a", T, [batchA, M, K], (i) => ((i * 7) % 11) - 5), b = input("b", T, [batchB, K, N], (i) => ((i * 5) % 7) - 3);
+      const c = inout("c", CT, [batchA, M, N], 1, (index) => {
+        const batch = Math.floor(index / (M * N)), i = Math.floor(index / N) % M, j = index % N;
+        let sum = 0;
+        for (let k = 0; k < K; k++) sum += a.at((batch * M + i) * K + k) * b.at((Math.floor((batch * batchB) / batchA) * K + k) * N + j);
+        return ${expected};
+      }, { rtol: 0, atol: 0 });
+      return { blockDim: tiling.usedCoreNum, args: [a, b, c, tiling], ${settings} };
+    });`);
+}
+
+const SET = "mm.SetTensorA(aGm); mm.SetTensorB(bGm);";
+const ALL = `${SET} mm.IterateAll(cGm);`;
+const BATCHED = "new Matmul(...[T, T, CT].map((dtype) => MatmulType(GM, ND, dtype, false, LayoutMode.NORMAL)))";
+const QUARTER = "0x3e800000n";
+
+const CASES: Record<string, Case> = {
+  "splits K over cores and adds atomically": {
+    shape: [16, 16, 1024],
+    host: "api.SetDim(4); api.EnableMultiCoreSplitK(true);",
+    body: "ASSERT(tiling.usedCoreNum === 4); const k = GetBlockIdx() * tiling.singleCoreK; mm.SetTensorA(aGm[k]); mm.SetTensorB(bGm[k * N]); mm.IterateAll(cGm, 1);",
+    expected: "sum + 1",
+  },
+  "keeps the larger value with enAtomic 2": { body: `${SET} mm.IterateAll(cGm, 2);`, expected: "Math.max(1, sum)" },
+  "sums in L0C with enPartialSum": {
+    kind: "mix1",
+    body: `for (const adds of [false, true]) { ${SET} mm.Iterate(adds); } mm.GetTensorC(cGm);`,
+    expected: "2 * sum",
+  },
+  "multiplies a batch and broadcasts B": {
+    make: BATCHED,
+    batches: [4, 2],
+    body: `${SET} mm.SetBatchNum(4, 2); mm.IterateBatch(cGm, false, 0, false);`,
+  },
+  "multiplies a batch in MIX mode": {
+    make: BATCHED,
+    kind: "mix1",
+    batches: [3, 3],
+    body: `${SET} mm.IterateBatch(cGm, 3, 3, false);`,
+  },
+  "scales int32_t to half": {
+    T: "int8_t",
+    c: "half",
+    body: `mm.SetQuantScalar(${QUARTER}); ${ALL}`,
+    expected: "sum / 4",
+  },
+  "quantises to int8_t with an offset, and saturates": {
+    c: "int8_t",
+    body: `mm.SetQuantScalar(0x40800000n | (3n << 37n) | (1n << 46n)); ${ALL}`,
+    expected: "Math.max(-128, Math.min(127, 4 * sum + 3))",
+  },
+  "takes A from UB and gives C to UB": {
+    kind: "mix1",
+    make: "new Matmul(MatmulType(VECOUT, ND, T), AB, MatmulType(VECIN, ND, CT))",
+    host: "api.SetFixSplit(16, 16);",
+    body: `const left = buffer(VECOUT, T, M * K), result = buffer(VECIN, CT, M * N);
+      DataCopy(left, aGm, M * K); sync(HardEvent.MTE2_MTE3);
+      mm.SetTensorA(left); mm.SetTensorB(bGm);
+      while (mm.Iterate()) mm.GetTensorC(result);
+      sync(HardEvent.V_MTE3); DataCopy(cGm, result, M * N);`,
+  },
+  "takes A from TSCM": {
+    kind: "mix1",
+    make: "new Matmul(MatmulType(TSCM, NZ, T), AB, C)",
+    body: `const left = buffer(TSCM, T, M * K);
+      DataCopy(left, aGm, { ndNum: 1, nValue: M, dValue: K, srcDValue: K, dstNzC0Stride: M, dstNzNStride: 1 });
+      mm.SetTensorA(left); mm.SetTensorB(bGm); mm.IterateAll(cGm);`,
+  },
+  "skips the tiles below the diagonal": {
+    shape: [256, 256, 16],
+    make: "new Matmul(AB, AB, C, C, CFG_NORM, { policy: TrianUpperMatmulPolicy })",
+    host: "api.SetFixSplit(128, 128);",
+    body: ALL,
+    expected: "i >= 128 && j < 128 ? 1 : sum",
+  },
+  "runs on the cube core of a MIX kernel as MatmulImpl": { kind: "mix", make: "new MatmulImpl(AB, AB, C)", body: ALL },
+  "runs on Ascend310P3": { body: ALL, settings: 'chip: "Ascend310P3"' },
+  "runs on Ascend310B1": { body: ALL, settings: 'chip: "Ascend310B1"' },
+};
+
+describe("Matmul", () => {
+  for (const [title, each] of Object.entries(CASES)) it(title, () => assertPasses(run(each)));
+
+  it("copies a shared B once for both vector cores", () => {
+    const copied = [false, true].map((shares) => {
+      const result = run({
+        kind: "mix",
+        shape: [64, 256, 384],
+        make: `new Matmul(AB, MatmulType(GM, ND, T, false, LayoutMode.NONE, ${shares}), C, C, ${shares ? "CFG_IBSHARE_NORM" : "CFG_NORM"})`,
+        host: "api.SetDim(2); api.SetSingleShape(32, 256); api.SetFixSplit(32, 256);",
+        body: "mm.SetTensorA(aGm[GetBlockIdx() * 32 * K]); mm.SetTensorB(bGm); mm.IterateAll(cGm[GetBlockIdx() * 32 * N]);",
+        settings: "blockDim: 1",
+      });
+      assertPasses(result);
+      const { count, pipe, bytes } = result.timeline!;
+      return Array.from({ length: count }, (_, id) => (pipe[id] === Pipe.MTE2 ? bytes[id] : 0)).reduce((a, b) => a + b);
+    });
+    assert.deepEqual(copied, [2 * (64 + 2 * 256) * 384, 2 * (64 + 256) * 384]);
+  });
+
+  const faults: [string, Case][] = [
+    ["global-bounds", { body: "mm.SetTensorA(aGm[64]); mm.SetTensorB(bGm); mm.IterateAll(cGm);" }],
+    ["api-misuse", { body: "mm.SetTensorA(aGm); mm.IterateAll(cGm);" }],
+    ["unsupported", { kind: "vector", body: ALL }],
+    [
+      "race",
+      { kind: "mix1", body: `${SET} mm.IterateAll(cGm, { sync: false }); DataCopy(buffer(VECIN, CT, 64), cGm, 64);` },
+    ],
+  ];
+  for (const [rule, each] of faults) {
+    it(`reports ${rule} once`, () =>
+      assert.deepEqual(
+        run(each).problems.map((problem) => problem.rule),
+        [rule],
+      ));
+  }
+});
