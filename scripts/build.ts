@@ -36,22 +36,18 @@ const sharedTypeScript: Plugin = {
 
 const FOR_NODE: BuildOptions = { ...COMMON, platform: "node", external: ["vscode"], plugins: [sharedTypeScript] };
 
-function present(entries: Record<string, string>): Record<string, string> {
-  return Object.fromEntries(Object.entries(entries).filter(([, path]) => existsSync(join(ROOT, path))));
-}
-
 export async function buildAll({ types = true } = {}): Promise<void> {
   await buildSimd();
-  if (existsSync(join(ROOT, "scripts/build-api-reference.ts"))) runScript("scripts/build-api-reference.ts");
+  runScript("scripts/build-api-reference.ts");
   runScript("scripts/build-grammar.ts");
   const bundles = await Promise.all([
-    build({ ...FOR_NODE, entryPoints: present(NODE_BUNDLES) }),
-    build({ ...FOR_NODE, entryPoints: present({ cli: "cli/main.ts" }), banner: { js: "#!/usr/bin/env node" } }),
-    build({ ...COMMON, entryPoints: present({ panel: "client/panel/webview/main.tsx" }), minify: true }),
+    build({ ...FOR_NODE, entryPoints: NODE_BUNDLES }),
+    build({ ...FOR_NODE, entryPoints: { cli: "cli/main.ts" }, banner: { js: "#!/usr/bin/env node" } }),
+    build({ ...COMMON, entryPoints: { panel: "client/panel/webview/main.tsx" }, minify: true }),
   ]);
   await buildTypeScript();
   writeNotices(bundles.flatMap(({ metafile }) => Object.keys(metafile!.inputs)));
-  if (existsSync(join(DIST, "cli.js"))) chmodSync(join(DIST, "cli.js"), 0o755);
+  chmodSync(join(DIST, "cli.js"), 0o755);
   for (const file of PARSER_FILES) copyFileSync(join(ROOT, "node_modules", file), join(DIST, basename(file)));
   if (types) buildTypes(ROOT);
 }
