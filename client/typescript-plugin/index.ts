@@ -9,8 +9,9 @@ const SHIPPED_TYPES = `${TYPES_FOLDER}/ascendc.d.ts`;
 
 export default function init({ typescript }: { typescript: typeof TypeScript }): TypeScript.server.PluginModule {
   return {
-    create({ languageService: service, languageServiceHost: host }) {
+    create({ languageService: service, languageServiceHost: host, project }) {
       resolveShippedTypes(typescript, host);
+      if (project.projectKind === typescript.server.ProjectKind.Inferred) checkKernelsStrictly(project);
       return {
         ...service,
         getCompletionsAtPosition(...args) {
@@ -45,4 +46,20 @@ function resolveShippedTypes(typescript: typeof TypeScript, host: TypeScript.Lan
 /** TypeScript offers to import whatever the declaration files export to one another, by their paths. */
 function importsInternals({ data }: TypeScript.CompletionEntry): boolean {
   return data?.fileName?.startsWith(TYPES_FOLDER) === true && (data.moduleSpecifier ?? PACKAGE) !== PACKAGE;
+}
+
+/**
+ * Kernels are strict TypeScript. Without a tsconfig.json the editor is only half strict, and then rejects correct code,
+ * such as a push to `const tensors = []`.
+ */
+function checkKernelsStrictly(project: TypeScript.server.Project): void {
+  const getSettings = project.getCompilationSettings.bind(project);
+  // TypeScript caches by the identity of the settings.
+  const strictTwins = new WeakMap<TypeScript.CompilerOptions, TypeScript.CompilerOptions>();
+  project.getCompilationSettings = () => {
+    const settings = getSettings();
+    if (!project.getRootFiles().some((file) => file.endsWith(".asc.ts"))) return settings;
+    if (!strictTwins.has(settings)) strictTwins.set(settings, { ...settings, strict: true });
+    return strictTwins.get(settings)!;
+  };
 }
