@@ -266,7 +266,7 @@ describe("race: between cores", () => {
     "sits on the store where cores overwrite what their neighbours have yet to read",
     `
     // launch: blockDim: 2${storeOwnIndex}
-    DataCopy(b, zGm[8 - 8 * GetBlockIdx()], 8);
+    DataCopy(b, zGm[8 * GetBlockIdx() + 8], 8);
 +   SyncAll();
     DataCopy(zGm[8 * GetBlockIdx()], a, 8);
   //^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^ race: may still be reading

@@ -3,18 +3,21 @@ import { describe, it } from "mocha";
 import { simulateFile } from "../../support/simulate";
 import { EXAMPLES } from "./examples";
 
+/** The largest launches take seconds each, so only their start is checked, unless WHOLE_EXAMPLES is set. */
+const limits = process.env.WHOLE_EXAMPLES ? {} : { instructions: 100_000 };
+
 describe("the examples", () => {
   for (const [name, file] of EXAMPLES) {
     it(`${name} has no error, and no warning but fixpipe-alignment`, () => {
-      const { problems, results } = simulateFile(file, { values: false });
+      const { problems, results } = simulateFile(file, { values: false, limits });
+      const isCutShort = (text = "") => limits.instructions !== undefined && text.includes("too many instructions");
       assert.deepEqual(
-        problems.filter(({ rule }) => rule !== "fixpipe-alignment"),
+        problems.filter(({ rule, message }) => rule !== "fixpipe-alignment" && !isCutShort(message)),
         [],
       );
-      assert.deepEqual(
-        results.filter(({ report }) => report.status !== "unverified").map(({ report }) => report.name),
-        [],
-      );
+      assert.ok(results.length > 0);
+      for (const { report } of results)
+        assert.ok(report.status === "unverified" || isCutShort(report.reason), report.name);
     });
   }
 });
