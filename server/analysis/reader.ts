@@ -14,7 +14,7 @@ import { Flow, GIVE_UP } from "./state/flow";
 import { Heap } from "./state/heap";
 import { History } from "./state/history";
 import type { Scope } from "./state/scope";
-import { StaticLog } from "./static-log";
+import { StaticLog, type Confidence } from "./static-log";
 
 /** How much work a task may take, in steps. Tasks draw on one budget, and each is sure of a twentieth of it. */
 export interface Budget {
@@ -58,7 +58,7 @@ export class Reader {
     const start = { file: entry, line: 1, column: 1, endLine: 1, endColumn: 1 };
     this.sites = [{ ...start, callee: "", argumentNames: [], resultName: "", ignoredRules: [] }];
     this.modules = new Modules(this, sources);
-    this.log = new StaticLog(this.sites, (rule) => this.doubts(rule));
+    this.log = new StaticLog(this.sites, (rule) => this.confidenceIn(rule));
   }
 
   get canUnroll(): boolean {
@@ -99,10 +99,11 @@ export class Reader {
     return number;
   }
 
-  private doubts(rule: Rule): boolean {
+  private confidenceIn(rule: Rule): Confidence {
     // Missing set-up cannot be shown once we have lost track of what was set up.
-    if (rule === apiMisuse && this.api.state?.hasLostModes) return true;
+    if (rule === apiMisuse && this.api.state?.hasLostModes) return "doubtful";
     // The flags that a core has claimed are not rolled back between branches.
-    return (rule === flagMisuse && this.flow.hasForked) || this.flow.isDoubtful;
+    if ((rule === flagMisuse && this.flow.hasForked) || this.flow.isDoubtful) return "doubtful";
+    return this.flow.mayBeImpossible ? "unlessCleared" : "certain";
   }
 }

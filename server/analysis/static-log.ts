@@ -7,17 +7,26 @@ interface Report {
   site: number | Location;
   message: Message;
   details: FindingDetails;
+  confidence: Confidence;
 }
+
+/**
+ * - "unlessCleared": the path rests on several unknown conditions, which may exclude each other. The finding counts
+ *   only if the call is at fault on every path.
+ * - "doubtful": it does not count.
+ */
+export type Confidence = "certain" | "unlessCleared" | "doubtful";
 
 /** Holds findings back until the path that made them has proved sound. */
 export class StaticLog extends FindingLog {
-  /** How many findings were dropped because `isDoubtful` said so. */
+  /** How many findings were dropped as doubtful. */
   doubtedCount = 0;
   private readonly reports: Report[] = [];
+  private readonly cleared = new Set<Report["site"]>();
 
   constructor(
     private readonly allSites: readonly Site[],
-    private readonly isDoubtful: (rule: Rule) => boolean,
+    private readonly confidenceIn: (rule: Rule) => Confidence,
   ) {
     super(allSites);
   }
@@ -27,8 +36,17 @@ export class StaticLog extends FindingLog {
   }
 
   override report(rule: Rule, site: number | Location, message: Message, details: FindingDetails = {}): void {
-    if (this.isDoubtful(rule)) this.doubtedCount++;
-    else this.reports.push({ rule, site, message, details });
+    const confidence = this.confidenceIn(rule);
+    if (confidence === "doubtful") this.doubtedCount++;
+    else this.reports.push({ rule, site, message, details, confidence });
+  }
+
+  /** Makes one call at `site`, and notes it if no fault is found. */
+  visit<Result>(site: number, call: () => Result): Result {
+    const before = this.length + this.doubtedCount;
+    const result = call();
+    if (this.length + this.doubtedCount === before) this.cleared.add(site);
+    return result;
   }
 
   /** Whether something that does not rest on an unknown was reported since the log had this length. */
@@ -54,11 +72,13 @@ export class StaticLog extends FindingLog {
   /** Gives the findings so far, and empties the log. */
   drain(): Finding[] {
     const log = new FindingLog(this.allSites);
-    for (const { rule, site, message, details } of this.reports.splice(0)) {
+    for (const { rule, site, message, details, confidence } of this.reports.splice(0)) {
+      if (confidence === "unlessCleared" && this.cleared.has(site)) continue;
       if ((typeof site === "number" && log.has(rule, site)) || !isCertain(message)) continue;
       const related = details.related?.filter((note) => this.allSites[note.site] && isCertain(note.message));
       log.report(rule, site, message, { ...details, related });
     }
+    this.cleared.clear();
     return log.toFindings([]);
   }
 }

@@ -84,8 +84,9 @@ export class Runs {
     return knownLaunches(path, workspace.read(path).launches, loaded);
   }
 
-  requireTrust(): void {
-    if (!this.workspace.isTrusted) throw new Refusal(t("Kernels run only in a trusted workspace."));
+  /** Makes the data of one launch, or of the first, for an export. */
+  materialise(path: string, name: string | undefined, signal: AbortSignal): Promise<JobResult> {
+    return this.simulate(this.workspace.jobFor(path, { kind: "materialise", name }), { signal });
   }
 
   dispose(): void {
@@ -94,7 +95,7 @@ export class Runs {
   }
 
   private async simulate(job: Job, listener: JobListener & { signal: AbortSignal }): Promise<JobResult> {
-    this.requireTrust();
+    if (!this.workspace.isTrusted) throw new Refusal(t("Kernels run only in a trusted workspace."));
     const simulator = this.idle ?? this.workspace.newSimulator();
     this.idle = undefined;
     try {

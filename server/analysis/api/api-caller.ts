@@ -66,8 +66,10 @@ export class ApiCaller {
     const takesNaN = isMemoryObject(self) || (given.isNew && /^(TQue|TQueBind|LocalTensor)$/.test(name));
     const args = given.args.map((value) => (value === UNKNOWN && takesNaN ? NaN : this.usable(value)));
     const call = { callee: given.callee, self, args, isNew: given.isNew };
-    if (self instanceof TQueBind && this.state) return this.queueCall(call, name, self, this.state);
-    return this.canMake(call, name) ? this.make(call, name) : this.skip(call, name);
+    return reader.log.visit(cursor.site, () => {
+      if (self instanceof TQueBind && this.state) return this.queueCall(call, name, self, this.state);
+      return this.canMake(call, name) ? this.make(call, name) : this.skip(call, name);
+    });
   }
 
   private usable(value: Value): Value {

@@ -15,6 +15,8 @@ export class Junction {
   readonly values: Value[] = [];
   /** The only path has arrived, so the current state is its state. */
   isDirect = false;
+  /** How many of `paths` came by a jump under an unknown condition. */
+  jumps = 0;
 
   constructor(
     readonly mark: Mark,
@@ -28,6 +30,8 @@ export class Junction {
 export class Flow {
   /** How many other paths are waiting. At 0, the current code is certain to run. */
   uncertainty = 0;
+  /** How many unknown conditions, other than those of loops, the current code depends on. */
+  guards = 0;
   hasForked = false;
   /** The pending `finally` blocks. Each says whether it ends normally. */
   cleanups: (() => boolean)[] = [];
@@ -45,6 +49,11 @@ export class Flow {
    */
   get isDoubtful(): boolean {
     return this.uncertainty > this.turnUncertainty;
+  }
+
+  /** Whether the current code depends on a branch and on another unknown condition, which may exclude each other. */
+  get mayBeImpossible(): boolean {
+    return this.guards > 0 && this.uncertainty > 1;
   }
 
   exactTurn<Result>(run: () => Result): Result {
@@ -72,8 +81,13 @@ export class Flow {
   jump(junction: Junction, value?: Value): false {
     if (this.cleanups.length > junction.cleanups && !this.runCleanups(junction)) return false;
     junction.isDirect = this.uncertainty === junction.uncertainty;
-    if (junction.isDirect) junction.values.push(value);
-    else this.wait(junction, value);
+    if (junction.isDirect) {
+      junction.values.push(value);
+    } else {
+      this.wait(junction, value);
+      junction.jumps++;
+      this.guards++;
+    }
     return false;
   }
 
@@ -83,6 +97,7 @@ export class Flow {
     if (junction.paths.length === 0) return reachesEnd || junction.isDirect;
     if (reachesEnd) this.wait(junction);
     this.uncertainty -= junction.paths.length;
+    this.guards -= junction.jumps;
     this.history.join(junction.mark, junction.paths);
     return true;
   }
@@ -98,11 +113,13 @@ export class Flow {
     const paths: Changes[] = [];
     this.hasForked = true;
     this.uncertainty++;
+    this.guards++;
     for (const alternative of alternatives) {
       this.history.undo(mark);
       if (survives(alternative)) paths.push(this.history.changesSince(mark));
     }
     this.uncertainty--;
+    this.guards--;
     this.history.join(mark, paths);
     return paths.length > 0;
   }

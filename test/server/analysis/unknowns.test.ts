@@ -68,6 +68,16 @@ const CORRECT: Record<string, string> = {
     SetVectorMask(half, 16);
     if (flag) Duplicate(ub, 1, 16); else Duplicate(ub[112], 1, MASK_PLACEHOLDER, 1, 1, 8, { isSetMask: false });
     ResetMask();`,
+  "a helper that tests its caller's condition again": `
+    const load = (c: number) => { if (n === 1) DataCopy(ub, gm, c); };
+    if (n === 1) load(16); else load(20);`,
+  "the same with early returns": `
+    const load = (c: number) => { if (!flag) return; DataCopy(ub, gm, c); };
+    if (flag) { load(16); return; }
+    load(20);`,
+  "a helper whose loop has no turns on that branch": `
+    const load = (c: number) => { for (let i = 0; i < n; i++) { PipeBarrier(PIPE_ALL); DataCopy(ub, gm, c); } };
+    if (n > 0) load(16); else load(20);`,
   "recursion that an unknown ends": `const f = (d: number): number => (d <= 0 ? 16 : f(d - 1)); ${COPY}(ub, gm, f(n));`,
   "an unknown switch": `let c = 20; switch (n) { case 77: break; default: c = 16; } ${COPY}(ub, gm, c);`,
 };

@@ -3,6 +3,7 @@ import { after, afterEach, before, describe, it } from "mocha";
 import { TextDocument } from "vscode-languageserver-textdocument";
 import type { BridgeResponse, RunResponse } from "../../../server/protocol/runs";
 import { TestEditor } from "../support/client";
+import { SMALL_ADD } from "../support/read";
 
 const KERNEL = `#include "kernel_operator.h"
 #include "sizes.h"
@@ -102,5 +103,16 @@ describe("the language server on real Ascend C", () => {
     const { files } = await editor.request<BridgeResponse>("ascendc/import", { uri: editor.uri("e/k.cpp") });
     assert.equal(files[0].name, "k.asc.ts");
     assert.match(Buffer.from(files[0].base64, "base64").toString(), /pass_on = kernel\.\w+\(/);
+  });
+
+  it("exports an unsaved kernel with the data of the chosen launch", async () => {
+    await editor.type("f/add.asc.ts", SMALL_ADD);
+    const { files } = await editor.request<BridgeResponse>("ascendc/export", {
+      uri: editor.uri("f/add.asc.ts"),
+      launch: "unaligned",
+    });
+    const contents = files.map(({ base64 }) => Buffer.from(base64, "base64"));
+    assert.ok(contents.some((content) => /__global__.*add_custom/.test(content.toString())));
+    assert.equal(contents[files.findIndex(({ name }) => name.endsWith("x.bin"))].length, 1999 * 2);
   });
 });

@@ -41,7 +41,7 @@ describe("the language server under faults", () => {
     assert.equal(editor.status(FILE)!.state, "restricted");
     const uri = editor.uri(FILE);
     assert.equal((await editor.request("ascendc/listLaunches", { uri }))[0].name, "a");
-    for (const method of ["ascendc/run", "ascendc/sweep"]) {
+    for (const method of ["ascendc/run", "ascendc/sweep", "ascendc/export"]) {
       await assert.rejects(editor.request(method, { uri, name: "a" }), /trusted workspace/);
     }
     const hasRun = () => editor.messages("window/logMessage").some(({ message }) => message.includes("it ran"));
