@@ -22,7 +22,7 @@ export class StaticLog extends FindingLog {
   /** How many findings were dropped as doubtful. */
   doubtedCount = 0;
   private readonly reports: Report[] = [];
-  private readonly cleared = new Set<Report["site"]>();
+  private readonly cleared = new Set<number>();
 
   constructor(
     private readonly allSites: readonly Site[],
@@ -73,13 +73,22 @@ export class StaticLog extends FindingLog {
   drain(): Finding[] {
     const log = new FindingLog(this.allSites);
     for (const { rule, site, message, details, confidence } of this.reports.splice(0)) {
-      if (confidence === "unlessCleared" && this.cleared.has(site)) continue;
       if ((typeof site === "number" && log.has(rule, site)) || !isCertain(message)) continue;
+      if (confidence === "unlessCleared" && this.isCleared(site)) continue;
       const related = details.related?.filter((note) => this.allSites[note.site] && isCertain(note.message));
       log.report(rule, site, message, { ...details, related });
     }
     this.cleared.clear();
     return log.toFindings([]);
+  }
+
+  /** By place, since each instance of a C++ template has sites of its own. */
+  private isCleared(site: Report["site"]): boolean {
+    const { file, line, column, endColumn } = typeof site === "number" ? this.allSites[site] : site;
+    return [...this.cleared].some((number) => {
+      const other = this.allSites[number];
+      return other.line === line && other.column === column && other.endColumn === endColumn && other.file === file;
+    });
   }
 }
 

@@ -97,6 +97,21 @@ describe("the language server on real Ascend C", () => {
     assert.deepEqual(editor.problems("d/k.cpp"), []);
   });
 
+  it("raises no alarm where a build's macro picks both a template's argument and its branch", async () => {
+    const source = `#include "kernel_operator.h"
+template <int COUNT> __aicore__ inline void Load(GM_ADDR x) {
+  AscendC::GlobalTensor<half> gm;
+  gm.SetGlobalBuffer((__gm__ half*)x);
+  AscendC::LocalTensor<half> ub(AscendC::TPosition::VECIN, 0, 64);
+  if constexpr (SCENARIO == 1) AscendC::DataCopy(ub, gm, COUNT);
+}
+__global__ __vector__ void pick(GM_ADDR x) {
+  if constexpr (SCENARIO == 1) Load<16>(x); else Load<20>(x);
+}`;
+    assert.deepEqual(await editor.check("g/k.asc", source), []);
+    assert.deepEqual(await editor.check("g/k.asc", source.replace("<16>", "<24>")), ["copy-length"]);
+  });
+
   it("imports the unsaved C++ as TypeScript", async () => {
     await editor.save("e/sizes.h", sizes(1024));
     await editor.type("e/k.cpp", KERNEL);
@@ -107,12 +122,13 @@ describe("the language server on real Ascend C", () => {
 
   it("exports an unsaved kernel with the data of the chosen launch", async () => {
     await editor.type("f/add.asc.ts", SMALL_ADD);
-    const { files } = await editor.request<BridgeResponse>("ascendc/export", {
+    const { files, problems } = await editor.request<BridgeResponse>("ascendc/export", {
       uri: editor.uri("f/add.asc.ts"),
       launch: "unaligned",
     });
+    assert.deepEqual(problems, []);
     const contents = files.map(({ base64 }) => Buffer.from(base64, "base64"));
-    assert.ok(contents.some((content) => /__global__.*add_custom/.test(content.toString())));
+    assert.ok(contents.some((content) => /__global__[^{;]*add_custom/.test(content.toString())));
     assert.equal(contents[files.findIndex(({ name }) => name.endsWith("x.bin"))].length, 1999 * 2);
   });
 });
