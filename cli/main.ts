@@ -57,6 +57,13 @@ function createProgram(finish: (status: Promise<number>) => Promise<void>): Comm
     .option("--tiling-key <key>", "what TILING_KEY_IS compares with", parseKey)
     .action(async (file, options) => finish((await import("./import")).importKernel(file, options)));
 
+  simulating("export", "write a kernel as Ascend C, with a host program for one launch")
+    .argument("<file>", "a *.asc.ts file")
+    .requiredOption("--out <dir>", "the folder to write")
+    .option("--launch <name>", "the launch; by default the first")
+    .option("--force", "replace files that exist")
+    .action(async (file, options) => finish((await import("./export")).exportKernel(file, options)));
+
   program
     .command("lsp")
     .description("serve any editor; launches run only if initializationOptions.trusted is true")

@@ -18,6 +18,8 @@ export interface JobListener {
 const GRACE_SECONDS = 5;
 /** Heap beyond the script's limit, so that the child's own check, which knows the line, comes first. */
 const SPARE_MEGABYTES = 1024;
+/** Instructions are short-lived objects, made by the million; the default starts at 1 MB and collects all the time. */
+const YOUNG_GENERATION = ["--min-semi-space-size=16"];
 /** A child that has grown past this is replaced, to give its memory back. */
 const RECYCLE_BYTES = 500 * 2 ** 20;
 
@@ -50,7 +52,7 @@ export class SimulatorProcess {
     const child = fork(this.entry, {
       serialization: "advanced",
       stdio: ["ignore", "ignore", "pipe", "ipc"],
-      execArgv: [`--max-old-space-size=${scriptMegabytes + SPARE_MEGABYTES}`],
+      execArgv: [`--max-old-space-size=${scriptMegabytes + SPARE_MEGABYTES}`, ...YOUNG_GENERATION],
       // In desktop VS Code the executable is Electron.
       env: { ...process.env, ELECTRON_RUN_AS_NODE: "1" },
     });
