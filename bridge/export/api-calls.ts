@@ -7,12 +7,12 @@ import { elementShape, fieldShapes, isApiName, lineage, overloadsOf, tableEntry 
 import type { ApiParameter, Overload, Shape } from "../api/signatures";
 import { dtypeValue, pointerType, qualified, TYPED_STRUCTS, typeOfShape, typeValue } from "./api-names";
 import { refuse, refuseSyntax, type Context } from "./context";
-import { expression, propertiesOf } from "./expressions";
+import { expression } from "./expressions";
 import { BOOL, cast, INT64, isNumber, listOf, primary, PRIMARY, UNARY, VOID, within } from "./model";
-import type { Expr, Type } from "./model";
+import type { Expr, Scope, Type } from "./model";
 import { binaryOperation, fromElement, literal, mathCall, roundingCall, toElement, toWhole, truthOf } from "./numbers";
 import { bare } from "./program";
-import { arrayArgument } from "./records";
+import { arrayArgument, asParams, propertiesOf } from "./records";
 import { compileTime, mutate, unordered } from "./sharing";
 
 type Call = ts.CallExpression | ts.NewExpression;
@@ -22,7 +22,7 @@ export const ELEMENT_VALUE = /^(scalar\w*|value|\w+Value|epsilon|src1Scalar)$/;
 export const FLOAT_VALUE = /scale|alpha|beta|valueIn/i;
 
 /** Calls that change nothing, so their order does not matter. */
-const PURE = /^(Get(?!Value|TensorC|AccVal)\w*|ReinterpretCast|Has\w+|ASCEND_IS_\w+|To\w+|Matmul\w+|\w+Tensor)$/;
+const PURE = /^(Get(?!Value|TensorC|AccVal)\w*|ReinterpretCast|Has\w+|ASCEND_IS_\w+|To\w+|Matmul\w+)$/;
 
 /** What the vendor's template parameters default to, for those that stand before one that the call gives. */
 const OPTION_DEFAULTS: [RegExp, boolean][] = [
@@ -72,15 +72,12 @@ function parameterAt({ parameters }: Overload, index: number): ApiParameter | un
 function optionsOf(cx: Context, node: Call, roles: readonly TemplateRole[]): Map<string, Expr> | undefined {
   const last = node.arguments?.length ? bare(node.arguments.at(-1)!) : undefined;
   if (!last || !ts.isObjectLiteralExpression(last)) return undefined;
-  const properties = propertiesOf(last);
+  const properties = propertiesOf(cx, last);
   if (properties.length === 0 || !properties.every(({ name }) => roles.includes(`option:${name}`))) return undefined;
-  const constant = (value: ts.Expression): Expr =>
-    compileTime(
-      cx,
-      cx.withRoom(undefined, () => expression(cx, value)),
-      value,
-    );
-  return new Map(properties.map(({ name, value }) => [name, constant(value)]));
+  const values = properties.map(({ translate }) => cx.withRoom(undefined, translate));
+  // A statement can choose between the two forms for one boolean that is not known until the kernel runs.
+  const chosen = ts.isExpressionStatement(node.parent) && values.find(({ type, isConstant }) => type.kind === "boolean" && !isConstant);
+  return new Map(properties.map(({ name, node }, index) => [name, values[index] === chosen ? chosen : compileTime(cx, values[index], node)]));
 }
 
 /** `receiver` is given for a method. */
@@ -105,10 +102,12 @@ export function apiCall(cx: Context, name: string, node: Call, receiver?: Expr):
   );
   if (!overload) refuse(node, t("This form of {0} cannot be exported.", name));
   cx.apiNames.add(owner ?? name);
-  if (!ts.isNewExpression(node) && (!PURE.test(name) || /^(Alloc|Free)/.test(name))) cx.effects.acts++;
+  if (name === "GetValue") cx.effects.loads++;
+  else if (!ts.isNewExpression(node) && !PURE.test(name)) cx.effects.acts++;
   if (receiver?.type.kind === "tensor" && /^Set(?!Value)/.test(name)) mutate(cx, receiver, node);
   const roles = rolesFor(name, entry?.template ?? [], overload, args);
-  const leading = Math.min(args.length, roles.filter((role) => role === "leading").length);
+  const firstTensor = args.findIndex(({ type }) => type.kind === "tensor");
+  const leading = Math.min(firstTensor < 0 ? args.length : firstTensor, roles.filter((role) => role === "leading").length);
   const operands = args.slice(leading).map((argument, offset) => {
     const index = leading + offset;
     const tensors = args.slice(0, index).filter((_, at) => !/tmp/i.test(parameterAt(overload, at)!.name));
@@ -116,8 +115,15 @@ export function apiCall(cx: Context, name: string, node: Call, receiver?: Expr):
     return operand(cx, name, argument, parameterAt(overload, index)!, element, given[index]);
   });
   const constants = args.slice(0, leading).map((argument, index) => compileTime(cx, argument, given[index]));
-  const template = templateArguments(roles, constants, options ?? new Map(), args, node);
   const callee = receiver ? memberCode(receiver, name) : qualified(name);
+  const [key, test] = [...(options ?? [])].find(([, { isConstant }]) => !isConstant) ?? [];
+  if (key && test) {
+    const form = (value: boolean): string =>
+      `    ${callee}${templateArguments(roles, constants, new Map(options).set(key, literal(value)), args, node)}(${listOf(operands)});`;
+    (cx.frame.before ?? refuseSyntax(node)).push(`if (${test.code}) {`, form(true), "} else {", form(false), "}");
+    return primary("", VOID);
+  }
+  const template = templateArguments(roles, constants, options ?? new Map(), args, node);
   return resultOf(name, callee + template, operands, overload, [...(receiver ? [receiver] : []), ...args], node);
 }
 
@@ -182,13 +188,14 @@ function operand(
   const { type } = value;
   if (type.kind === "type") refuse(at, t("This form of {0} cannot be exported.", callee));
   if (type.kind === "array") return arrayArgument(cx, value, name, at);
-  if (type.kind === "record") return learnParams(cx, value, shapes, element, at);
+  if (type.kind === "record") return asParams(cx, value, type.scope, structWith(type.scope, shapes, at), element, at);
   if (type.kind === "params" && TYPED_STRUCTS.test(type.name) && element && type.element !== element)
     refuse(at, t("In C++, {0} serves one element type. Write the object in the call.", type.name));
   if (type.kind === "tensor" && /^(AllocTensor|DeQue|Concat|PopStackBuffer)$/.test(callee) && !/src|tmp/i.test(name))
     mutate(cx, value, at);
   const isByAddress = /^(REGIST_MATMUL_OBJ|Init)$/.test(callee) && type.kind === "api" && !/^Matmul/.test(type.name);
   if (isByAddress) return addressOf(value);
+  if (type.kind === "null" && name.toLowerCase().includes("tiling")) return cast(value, { ...type, cpp: `${qualified("TCubeTiling")}*` });
   if (isRest || (!isNumber(type) && type.kind !== "bigint")) return value;
   if (/^(event)?id$/i.test(name) && /^(Set|Wait)Flag$/.test(callee) && !value.code.startsWith("EVENT_ID"))
     return cast(value, { kind: "enum", name: "event_t", cpp: "event_t" });
@@ -201,18 +208,13 @@ export function addressOf(value: Expr): Expr {
   return { ...value, code: value.code.startsWith("*") ? value.code.slice(1) : `&${value.code}`, precedence: UNARY };
 }
 
-/** An object literal turns out to be one of the API's structs. */
-function learnParams(cx: Context, { type }: Expr, shapes: Shape[], element: string | undefined, at: ts.Node): never {
-  const source = type.kind === "record" ? type.scope : undefined;
-  const keys = Object.fromEntries([...source!.slots.keys()].map((key) => [key, 0]));
-  const structs = [...definedStructs().values()].filter((struct) => struct.accepts(keys));
-  const named = structs.find(({ name }) => shapes.some((shape) => shape.name === name));
-  const struct = named ?? (structs.length === 1 ? structs[0] : undefined);
-  if (struct && ts.isObjectLiteralExpression(source!.node)) {
-    cx.paramsOfLiteral.set(source!.node, { name: struct.name, element });
-    cx.mustRestart = true;
-  }
-  refuse(at, t("This object cannot be made into one of the API's structs. Write it in the call."));
+/** The API's struct that has these fields, and for choice one that the parameter names. */
+function structWith({ slots }: Scope, shapes: Shape[], at: ts.Node): string {
+  const keys = Object.fromEntries([...slots.keys()].map((key) => [key, 0]));
+  const names = [...definedStructs().values()].filter((struct) => struct.accepts(keys)).map(({ name }) => name);
+  const named = shapes.find(({ name }) => names.includes(name))?.name;
+  if (named ?? names.length === 1) return named ?? names[0];
+  return refuse(at, t("This object cannot be made into one of the API's structs. Write it in the call."));
 }
 
 function resultOf(name: string, callee: string, operands: Expr[], { result }: Overload, args: Expr[], at: Call): Expr {
@@ -274,7 +276,7 @@ function pointerMethod(
   if (name === "add" && first)
     return { code: `${within(pointer, 12)} + ${within(toWhole(first, at), 13)}`, type, precedence: 12 };
   const place = `${within(pointer, PRIMARY)}[${first ? toWhole(first, at).code : 0}]`;
-  cx.effects.acts++;
+  cx.effects[name === "GetValue" ? "loads" : "acts"]++;
   if (name === "GetValue") return fromElement(place, type.element);
   if (name !== "SetValue" || !second) refuseSyntax(at);
   return { code: `${place} = ${toElement(second, type.element).code}`, type: VOID, precedence: 1 };

@@ -5,7 +5,7 @@ import { SourceFault } from "../../simulator/loader/compiled-module";
 import { defineRule } from "../../simulator/rules/rule";
 import { t } from "../../simulator/text";
 import { isApiName } from "../api/signatures";
-import { FLOAT, isNumber, signatureOf, widened, type Flag, type Scope, type Slot, type Type } from "./model";
+import { FLOAT, isNumber, signatureOf, widened, type Expr, type Flag, type Scope, type Slot, type Type } from "./model";
 import { descendants, nameOf, placeOf, type SourceProgram } from "./program";
 import { identifier } from "./text";
 
@@ -59,6 +59,8 @@ export class Context {
   readonly compileTime = new Set<ts.Node>();
   /** The arguments of a function that makes the kernel. */
   readonly outerArguments = new Map<ts.Node, ts.Expression>();
+  /** The arguments of the functions that are being written out in place. */
+  readonly substitutes = new Map<ts.Node, Expr>();
   mustRestart = false;
   hasLearnt = false;
 
@@ -68,7 +70,7 @@ export class Context {
   helpers = new Set<string>();
   /** The functions that are being translated, to find recursion. */
   readonly active = new Set<ts.Node>();
-  readonly effects = { acts: 0, writes: 0, reads: 0 };
+  readonly effects = { acts: 0, loads: 0, writes: 0, reads: 0 };
   frame!: Frame;
   kernelFunction!: ts.FunctionLikeDeclaration;
 

@@ -3,6 +3,7 @@ import { t } from "../../simulator/text";
 import { addressOf, apiCall, elementTypeOf, memberCode } from "./api-calls";
 import { apiFields, apiValue, canonicalField, typeOfShape } from "./api-names";
 import { enumMember, outerValue } from "./constants";
+import { mapped } from "./nesting";
 import { refuse, refuseSyntax, type Context } from "./context";
 import { callFunction, classMember, construct } from "./functions";
 import { ASSIGNMENT, BOOL, cast, CONDITIONAL, FLOAT, INT32, INT64, isNumber, isShared, primary } from "./model";
@@ -46,14 +47,6 @@ export function expression(cx: Context, given: ts.Expression): Expr {
   );
 }
 
-export function propertiesOf(node: ts.ObjectLiteralExpression): { name: string; value: ts.Expression }[] {
-  return node.properties.map((property) => {
-    if (ts.isShorthandPropertyAssignment(property)) return { name: nameOf(property), value: property.name };
-    if (!ts.isPropertyAssignment(property) || ts.isComputedPropertyName(property.name)) refuseSyntax(property);
-    return { name: nameOf(property), value: property.initializer };
-  });
-}
-
 function self(cx: Context, at: ts.Node): Expr {
   const { scope } = cx.frame;
   const owner = scope.owner ?? (ts.isClassDeclaration(scope.node) ? scope : refuseSyntax(at));
@@ -74,11 +67,13 @@ function named(cx: Context, node: ts.Identifier | ts.PropertyAccessExpression): 
   const { api, declaration } = cx.program.resolve(node) ?? {};
   if (api !== undefined) return apiValue(cx, api, node);
   if (declaration && ts.isEnumMember(declaration)) return enumMember(cx, declaration);
+  if (declaration && cx.substitutes.has(declaration)) return cx.substitutes.get(declaration)!;
   if (declaration) {
     const { scope } = cx.frame;
     const isOwn =
       ts.findAncestor(declaration.parent, ts.isFunctionLike) === scope.node && ts.isFunctionLike(scope.node);
-    if (!isOwn) return outerValue(cx, declaration, node);
+    const isCaptured = ts.isFunctionLike(scope.node) && scope.slots.has(declaration);
+    if (!isOwn && !isCaptured) return outerValue(cx, declaration, node);
     return read(cx, cx.slotOf(scope, declaration), cx.localName(nameOf(declaration)), node);
   }
   const constant = globalConstant(cx, node);
@@ -148,6 +143,7 @@ function call(cx: Context, node: ts.CallExpression): Expr {
   if (globalName(cx, callee.expression)) refuseSyntax(node);
   const receiver = expression(cx, callee.expression);
   const { type } = receiver;
+  if (receiver.items && name === "map") return mapped(cx, receiver.items, node);
   if (type.kind === "array" && name === "fill" && receiver.isDefault && node.arguments.length === 1) {
     const [value] = values();
     if (value.isConstant && !isShared(value.type)) return arrayOf(cx, node, Array<Expr>(type.length).fill(value));

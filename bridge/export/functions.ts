@@ -2,9 +2,10 @@
 import ts from "typescript";
 import { t } from "../../simulator/text";
 import { addressOf } from "./api-calls";
+import { capturedBy, inlined, returnsArray } from "./nesting";
 import { refuse, refuseSyntax, type Context } from "./context";
 import { expression, read } from "./expressions";
-import { declarator, isNumber, isShared, listOf, primary, signatureOf, VOID } from "./model";
+import { declarator, EFFECTS, isNumber, isShared, listOf, primary, signatureOf, VOID } from "./model";
 import type { Expr, Scope, Slot } from "./model";
 import { stored } from "./numbers";
 import { hasModifier, nameOf } from "./program";
@@ -14,13 +15,14 @@ import { body, destructured, initializer, returned } from "./statements";
 import { commentsBefore, indented, withComments } from "./text";
 
 type Call = ts.CallExpression | ts.NewExpression;
-type Parameters = readonly ts.ParameterDeclaration[];
+/** A nested function also gets the variables that it captures. */
+type Parameters = readonly (ts.Declaration & { type?: ts.TypeNode })[];
 
-const EFFECTS = ["acts", "writes", "reads"] as const;
+
 
 const isProperty = (node: ts.Node): boolean => ts.isParameterPropertyDeclaration(node, node.parent);
 
-function argumentsFor(cx: Context, parameters: Parameters, call: Call): Expr[] {
+function argumentsFor(cx: Context, parameters: readonly ts.ParameterDeclaration[], call: Call): Expr[] {
   const given = call.arguments ?? [];
   if (given.length > parameters.length) refuseSyntax(call);
   const nodes = parameters.map((parameter, index) => {
@@ -78,8 +80,9 @@ function passing({ type, flags }: Slot): "value" | "reference" | "constant refer
   return flags.has("mutated") ? "reference" : "constant reference";
 }
 
-export function parameterName(cx: Context, parameter: ts.ParameterDeclaration): string {
-  return cx.localName(nameOf(parameter) || `fields#${parameter.parent.parameters.indexOf(parameter) + 1}`);
+export function parameterName(cx: Context, parameter: ts.Node): string {
+  if (nameOf(parameter) || !ts.isParameter(parameter)) return cx.localName(nameOf(parameter));
+  return cx.localName(`fields#${parameter.parent.parameters.indexOf(parameter) + 1}`);
 }
 
 function parameterList(cx: Context, scope: Scope, parameters: Parameters): string {
@@ -130,7 +133,7 @@ function define(cx: Context, scope: Scope, node: ts.FunctionLikeDeclaration, at:
   cx.need(scope, () => {
     const before = { ...cx.effects };
     const isConstructor = ts.isConstructorDeclaration(node);
-    const list = parameterList(cx, scope, node.parameters);
+    const list = parameterList(cx, scope, [...node.parameters, ...capturedBy(cx, node)]);
     const members = isConstructor ? memberInitializers(cx, scope, node) : "";
     const lines = functionBody(cx, node);
     for (const effect of EFFECTS) if (cx.effects[effect] > before[effect]) cx.learn(result, effect);
@@ -153,9 +156,13 @@ export function callFunction(
   receiver?: Expr,
 ): Expr {
   const args = argumentsFor(cx, node.parameters, call);
+  if (returnsArray(node)) return inlined(cx, node, args, call);
+  const captured = capturedBy(cx, node);
+  const parameters = [...node.parameters, ...captured];
+  for (const each of captured) args.push(read(cx, cx.slotOf(cx.frame.scope, each), cx.localName(nameOf(each)), call));
   const owner = receiver?.type.kind === "object" ? receiver.type.scope : undefined;
-  const scope = cx.scopeOf(node, name, variantKey(cx, node.parameters, args), owner);
-  const list = pass(cx, scope, node.parameters, args, call);
+  const scope = cx.scopeOf(node, name, variantKey(cx, parameters, args), owner);
+  const list = pass(cx, scope, parameters, args, call);
   const result = define(cx, scope, node, call);
   const object =
     !receiver || receiver.code === "*this"

@@ -115,7 +115,7 @@ function kernelParameter(
   if (!value || value.kind === "list" || parameter.dotDotDotToken) refuseArgument(parameter);
   const type = value.kind === "buffer" ? pointerType("uint8_t") : argumentType(cx, value, parameter, slot);
   cx.hold(slot, annotatedType(cx, parameter.type, type), parameter);
-  applyAnnotation(cx, slot, parameter, value);
+  noteScalar(cx, slot, parameter, value);
   return [{ name: parameterName(cx, parameter), type: slot.type!, value }];
 }
 
@@ -123,8 +123,10 @@ function refuseArgument(at: ts.Node): never {
   refuse(at, t("A kernel's argument in C++ is a buffer, a number, a boolean, or a struct of numbers and booleans."));
 }
 
-/** `ScalarOf<uint32_t>` narrows what the host passes, as long as the kernel only reads it. */
-function applyAnnotation(cx: Context, slot: Slot, at: ts.Node & { type?: ts.TypeNode }, value: PlainArgument): void {
+/** Keeps the value as evidence. `ScalarOf<uint32_t>` narrows its type, as long as the kernel only reads it. */
+function noteScalar(cx: Context, slot: Slot, at: ts.Node & { type?: ts.TypeNode }, value: PlainArgument): void {
+  const isSample = value.kind === "scalar" && typeof value.value === "number" && !slot.flags.has("reassigned");
+  slot.known = isSample ? { sample: Number(value.value) } : undefined;
   const dtype = ALL_TYPES.find(({ name }) => name === annotatedScalar(cx, at.type));
   if (!dtype || isFloatType(dtype.name) || dtype.bytes < 1 || value.kind !== "scalar" || slot.type?.kind === "bigint")
     return;
@@ -163,7 +165,7 @@ function argumentType(cx: Context, value: PlainArgument, at: ts.Node & { type?: 
     if (!member && field.kind !== "scalar" && field.kind !== "list")
       refuse(at, t("Declare the field {0} in an interface, and give this parameter that type.", name));
     holdField(cx, type.scope, name, argumentType(cx, field, member ?? at, fieldSlot), member ?? at);
-    if (member) applyAnnotation(cx, fieldSlot, member, field);
+    if (member) noteScalar(cx, fieldSlot, member, field);
   }
   return type;
 }

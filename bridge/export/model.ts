@@ -19,6 +19,8 @@ export interface Expr {
   precedence: number;
   /** Known when exporting. */
   value?: number | bigint | boolean;
+  /** What it is in the chosen launch, if that follows from the arguments alone. */
+  sample?: number;
   /** Whether C++ can work it out when compiling. */
   isConstant?: boolean;
   /** The variable or field that it names, then those that contain it. */
@@ -26,7 +28,7 @@ export interface Expr {
   /** For `a / b` on integers, whose meaning depends on what is done with it. */
   quotient?: [Expr, Expr];
   /** For an object or array literal. */
-  literal?: ts.Expression;
+  literal?: ts.Node;
   /** For a call of the user's function: the slot of what it returns. */
   result?: Slot;
   /** For an array literal. */
@@ -46,8 +48,9 @@ export type Flag =
   /** A field that refers to an object made elsewhere. */
   | "pointer"
   | "byValue"
-  /** Of a function's result: the call acts on the core; it changes variables; it reads variables that change. */
+  /** Of a function's result: it acts on the core, loads from its memory, writes variables, or reads some that change. */
   | "acts"
+  | "loads"
   | "writes"
   | "reads"
   /** Of a function's result: a constant's value needs it. */
@@ -61,7 +64,7 @@ export interface Slot {
   /** It exists only when compiling, so each use is replaced by this. */
   bound?: Expr;
   /** The value of a `const`. */
-  known?: Pick<Expr, "value" | "isConstant">;
+  known?: Pick<Expr, "value" | "isConstant" | "sample">;
   /** For a reference: what it refers to. */
   target?: Slot[];
   /** Where it is changed in place. */
@@ -78,6 +81,8 @@ export interface Scope {
   /** The scopes that are made from the members of a class. */
   children: Map<ts.Node, Map<string, Scope>>;
 }
+
+export const EFFECTS = ["acts", "loads", "writes", "reads"] as const;
 
 export const [PRIMARY, UNARY, PRODUCT, CONDITIONAL, ASSIGNMENT] = [16, 15, 13, 2, 1];
 

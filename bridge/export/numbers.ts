@@ -133,11 +133,24 @@ export function binaryOperation(cx: Context, operator: string, left: Expr, right
       : infix(toFloat(left), operator, toFloat(right), BOOL);
   if (/^[&|^<>]/.test(operator)) return bitOperation(operator, left, right, at);
   if (operator === "**" || (operator === "%" && !isWhole)) refuseSyntax(at);
-  if (isWhole && operator !== "/") return integerOperation(operator, left, right);
+  const [x, y] = [left, right].map(({ value, sample }) => Number(value ?? sample));
+  const sample = Number(FOLDS[operator](x, y));
+  if (isWhole && operator !== "/") return { ...integerOperation(operator, left, right), sample };
+  if (isWhole && Number.isInteger(sample) && isKeptAsItIs(at)) {
+    cx.warn(at, t("This quotient is whole in this launch, so it is exported as an integer division. Write Math.trunc(a / b) to confirm that."));
+    return { ...integerOperation(operator, left, right), sample };
+  }
   const result = infix(toFloat(left), operator, toFloat(right), FLOAT);
   if (isWhole) return { ...result, quotient: [left, right] };
   cx.warn(at, t("The exported kernel computes this in float, and the simulator in double. The last bits may differ."));
   return result;
+}
+
+/** Whether a quotient goes into a variable or into more arithmetic, and not straight into a call that rounds it. */
+function isKeptAsItIs({ parent }: ts.Node): boolean {
+  if (ts.isParenthesizedExpression(parent)) return isKeptAsItIs(parent);
+  if (ts.isVariableDeclaration(parent)) return !parent.type || parent.type.kind === ts.SyntaxKind.NumberKeyword;
+  return ts.isBinaryExpression(parent) && /^[-+*%=<>]=?$/.test(parent.operatorToken.getText());
 }
 
 /** JavaScript does these in 32 bits. */
@@ -212,6 +225,6 @@ export function mathCall(cx: Context, name: string, args: Expr[], at: ts.Node): 
 
 /** The vendor's AlignUp and its like work in 32 bits, and ours do not. */
 export function roundingCall(cx: Context, name: string, [value, unit]: Expr[], at: ts.Node): Expr {
-  const quotient = mathCall(cx, "ceil", [binaryOperation(cx, "/", value, unit, at)], at);
+  const quotient = mathCall(cx, "ceil", [binaryOperation(cx, "/", { ...value, sample: undefined }, { ...unit, sample: undefined }, at)], at);
   return name === "AlignUp" ? binaryOperation(cx, "*", quotient, unit, at) : quotient;
 }

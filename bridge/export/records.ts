@@ -6,14 +6,17 @@ import { exportedValue, typeShape } from "../api/signatures";
 import { ELEMENT_VALUE, FLOAT_VALUE } from "./api-calls";
 import { apiFields, canonicalField, paramsType, qualified, structFields, TYPED_STRUCTS } from "./api-names";
 import { refuse, refuseSyntax, type Context } from "./context";
-import { expression, propertiesOf } from "./expressions";
+import { expression, member } from "./expressions";
 import { cast, declarator, FLOAT, INT64, isNumber, listOf, primary, type Expr, type Scope, type Type } from "./model";
 import { isFloatType, literal, signed, stored, toElement, toWhole } from "./numbers";
-import { nameOf } from "./program";
-import { checkCopy, unordered } from "./sharing";
+import { bare, nameOf } from "./program";
+import { checkCopy } from "./sharing";
 import { commentsBefore, indented, withComments } from "./text";
 
 const MAX_ARRAY_LENGTH = 4096;
+
+/** The structs that are template arguments, or make them. */
+const CONSTANT_STRUCTS = /^Matmul|Config$/;
 
 /** The interface or type literal that an annotation names. */
 export function structDeclaration(cx: Context, annotation: ts.TypeNode | undefined): ts.Node | undefined {
@@ -76,14 +79,45 @@ export function holdField(cx: Context, scope: Scope, name: string, type: Type, a
   return cx.hold(cx.slotOf(scope, name), annotatedType(cx, memberOf(scope.node, name)?.type, type), at);
 }
 
+interface Property {
+  name: string;
+  node: ts.Node;
+  translate(): Expr;
+}
+
+/** A spread must name a `const` that is written as a literal, because that says which fields it has. */
+export function propertiesOf(cx: Context, { properties }: ts.ObjectLiteralExpression): Property[] {
+  return properties.flatMap((node): Property[] => {
+    if (ts.isShorthandPropertyAssignment(node)) return [{ name: nameOf(node), node, translate: () => expression(cx, node.name) }];
+    if (ts.isPropertyAssignment(node) && !ts.isComputedPropertyName(node.name))
+      return [{ name: nameOf(node), node, translate: () => expression(cx, node.initializer) }];
+    if (!ts.isSpreadAssignment(node)) refuseSyntax(node);
+    const source = cx.program.resolve(node.expression)?.declaration;
+    const isConst = source && ts.isVariableDeclaration(source) && source.parent.flags & ts.NodeFlags.Const && !source.type;
+    const given = isConst && source.initializer && source.end < node.pos + (source.getSourceFile() === node.getSourceFile() ? 0 : Infinity) && bare(source.initializer);
+    if (!given || !ts.isObjectLiteralExpression(given)) refuseSyntax(node);
+    return propertiesOf(cx, given).map(({ name }) => ({ name, node, translate: () => member(cx, expression(cx, node.expression), name, node) }));
+  });
+}
+
+/** A struct of the user's where the API takes `struct`. */
+export function asParams(cx: Context, value: Expr, source: Scope, struct: string, element: string | undefined, at: ts.Node): Expr {
+  const { node } = source;
+  const isLocal = ts.findAncestor(node, ts.isFunctionLike) && !cx.paramsOfLiteral.has(node);
+  if (ts.isObjectLiteralExpression(node) && (isLocal || CONSTANT_STRUCTS.test(struct))) {
+    cx.paramsOfLiteral.set(node, { name: struct, element });
+    cx.mustRestart = true;
+  }
+  if (value.result) refuse(at, t("C++ has no room to build this object here. Put it in a variable first."));
+  const fields = fieldsOf(source).map(([name]) => [name, member(cx, value, name, at)] as const);
+  return paramsLiteral(cx, at, paramsType(struct, element), new Map(fields));
+}
+
 export function objectLiteral(cx: Context, node: ts.ObjectLiteralExpression): Expr {
-  const properties = propertiesOf(node);
+  const properties = propertiesOf(cx, node);
   const effects = cx.effects.acts + cx.effects.writes;
-  const values = unordered(
-    cx,
-    properties.map(({ value }) => value),
-    (value) => expression(cx, value),
-  );
+  const values = properties.map(({ translate }) => translate());
+
   if (cx.effects.acts + cx.effects.writes > effects)
     refuse(node, t("C++ does not fix the order of these operands, and it matters. Put this one in a variable first."));
   const annotation = ts.isVariableDeclaration(node.parent) ? node.parent.type : undefined;
@@ -121,14 +155,14 @@ export function paramsField(type: Type, name: string, value: Expr, at: ts.Node):
 }
 
 /** Fields are assigned by name where there is room, because the vendor's constructors do not all follow their order. */
-function paramsLiteral(cx: Context, node: ts.ObjectLiteralExpression, type: Type, given: Map<string, Expr>): Expr {
+function paramsLiteral(cx: Context, node: ts.Node, type: Type, given: Map<string, Expr>): Expr {
   const { name: struct } = type as { name: string };
   const values = new Map(
     [...given].map(([name, value]) => [canonicalField(struct, name), paramsField(type, name, value, node)]),
   );
   const isConstant = [...given.values()].every((value) => value.isConstant);
   const { before } = cx.frame;
-  if (!before || /^Matmul|Config$/.test(struct)) {
+  if (!before || CONSTANT_STRUCTS.test(struct)) {
     if (!isConstant) refuse(node, t("C++ has no room to build this object here. Put it in a variable first."));
     const fields = Object.entries(structFields(struct));
     const list = fields.map(
@@ -136,7 +170,7 @@ function paramsLiteral(cx: Context, node: ts.ObjectLiteralExpression, type: Type
     );
     return primary(`${type.cpp}{${list.join(", ")}}`, type, { isConstant });
   }
-  const isNamed = ts.isVariableDeclaration(node.parent) && ts.isIdentifier(node.parent.name);
+  const isNamed = ts.isObjectLiteralExpression(node) && ts.isVariableDeclaration(node.parent) && ts.isIdentifier(node.parent.name);
   const name = isNamed
     ? cx.localName(nameOf(node.parent))
     : cx.temporary(struct.replace(/^./, (first) => first.toLowerCase()));

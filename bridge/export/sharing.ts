@@ -2,7 +2,7 @@
 import ts from "typescript";
 import { t } from "../../simulator/text";
 import { refuse, type Context } from "./context";
-import { isShared, type Expr, type Slot } from "./model";
+import { EFFECTS, isShared, type Expr, type Slot } from "./model";
 import { literal } from "./numbers";
 import { hasModifier } from "./program";
 
@@ -10,7 +10,7 @@ const enclosingFunction = (node: ts.Node): ts.Node | undefined => ts.findAncesto
 
 /** Notes that `value` is changed in place, and with it whatever holds it. */
 export function mutate(cx: Context, value: Expr, at: ts.Node): void {
-  if (value.isConstant) refuse(at, t("This changes a constant of the module, which a kernel cannot do."));
+  if (value.isConstant && !value.places) refuse(at, t("This changes a constant of the module, which a kernel cannot do."));
   if (value.result) cx.learn(value.result, "mutated");
   value.places?.forEach((slot) => {
     cx.learn(slot, "mutated");
@@ -57,23 +57,22 @@ export function retain(cx: Context, value: Expr, at: ts.Node): void {
   value.places!.forEach((slot) => cx.learn(slot, "mutated"));
 }
 
+const CONFLICTS = { acts: ["acts", "loads"], loads: ["acts"], writes: ["writes", "reads"], reads: ["writes"] };
+
 /** Translates operands that C++ may evaluate in any order, and refuses them if the order matters. */
 export function unordered<Node extends ts.Node, Result>(
   cx: Context,
   nodes: readonly Node[],
   translate: (node: Node, index: number) => Result,
 ): Result[] {
-  const seen = { acts: false, writes: false, reads: false };
+  const seen = new Set<string>();
   return nodes.map((node, index) => {
     const before = { ...cx.effects };
     const result = translate(node, index);
-    const [acts, writes, reads] = (["acts", "writes", "reads"] as const).map((key) => cx.effects[key] > before[key]);
-    if ((acts && seen.acts) || (writes && (seen.reads || seen.writes)) || (reads && seen.writes))
-      refuse(
-        node,
-        t("C++ does not fix the order of these operands, and it matters. Put this one in a variable first."),
-      );
-    Object.assign(seen, { acts: seen.acts || acts, writes: seen.writes || writes, reads: seen.reads || reads });
+    const effects = EFFECTS.filter((effect) => cx.effects[effect] > before[effect]);
+    if (effects.some((effect) => CONFLICTS[effect].some((other) => seen.has(other))))
+      refuse(node, t("C++ does not fix the order of these operands, and it matters. Put this one in a variable first."));
+    for (const effect of effects) seen.add(effect);
     return result;
   });
 }
@@ -91,7 +90,8 @@ export function compileTime(cx: Context, value: Expr, at: ts.Node): Expr {
 }
 
 export function isCompileTime(cx: Context, node: ts.Node, value: Expr): boolean {
-  return value.type.kind === "type" || cx.compileTime.has(node);
+  const isCapturedConstant = ts.isVariableDeclaration(node) && value.value !== undefined;
+  return value.type.kind === "type" || isCapturedConstant || cx.compileTime.has(node);
 }
 
 /** Makes `slot` stand for a constant. */

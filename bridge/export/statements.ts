@@ -2,8 +2,8 @@ import ts from "typescript";
 import { t } from "../../simulator/text";
 import { constantType } from "./constants";
 import { refuse, refuseSyntax, type Context } from "./context";
-import { expression, member } from "./expressions";
-import { declarator, isShared, type Expr, type Slot } from "./model";
+import { expression, member, read } from "./expressions";
+import { declarator, isShared, primary, type Expr, type Slot } from "./model";
 import { stored, truthOf } from "./numbers";
 import { functionOf, nameOf } from "./program";
 import { annotatedType } from "./records";
@@ -40,7 +40,8 @@ function translate(cx: Context, node: ts.Statement): string[] {
   if (ts.isSwitchStatement(node)) return selection(cx, node);
   if (ts.isReturnStatement(node)) return node.expression ? returned(cx, node.expression) : ["return;"];
   if (ts.isBreakOrContinueStatement(node) && !node.label) return [ts.isBreakStatement(node) ? "break;" : "continue;"];
-  // A nested function is exported where it is called, if it uses nothing of the one around it.
+  if (ts.isForOfStatement(node)) return arrayLoop(cx, node);
+  // A nested function is exported where it is called.
   const isDeclaration =
     ts.isInterfaceDeclaration(node) || ts.isTypeAliasDeclaration(node) || ts.isFunctionDeclaration(node);
   return isDeclaration || ts.isEmptyStatement(node) ? [] : refuseSyntax(node);
@@ -59,7 +60,7 @@ export function returned(cx: Context, node: ts.Expression): string[] {
   const result = cx.slotOf(scope, "result");
   const root = value.places?.at(-1)?.node;
   // A local variable ends here, so nothing can tell it from its copy.
-  if (!root || !ts.isVariableDeclaration(root) || value.type.kind === "api") checkCopy(cx, value, result, node);
+  if (!root || !ts.isVariableDeclaration(root) || (value.type.kind === "api" && value.type.name !== "TBuf")) checkCopy(cx, value, result, node);
   const type = cx.hold(result, annotatedType(cx, (scope.node as ts.FunctionDeclaration).type, value.type), node);
   return [`return ${stored(value, type).code};`];
 }
@@ -102,6 +103,25 @@ function countingLoop(cx: Context, { initializer, condition, incrementor, statem
   return start.length > 1 ? ["{", ...indented([...start, ...loop]), "}"] : loop;
 }
 
+function arrayLoop(cx: Context, node: ts.ForOfStatement): string[] {
+  const { type, code, items, places } = expression(cx, node.expression);
+  const list = node.initializer;
+  const isConst = ts.isVariableDeclarationList(list) && list.flags & ts.NodeFlags.Const;
+  if (type.kind !== "array" || !isConst || !ts.isIdentifier(list.declarations[0].name) || !(items ?? places ?? /^\w+$/.test(code)))
+    refuseSyntax(node);
+  const [declaration] = list.declarations;
+  const array = items ? cx.temporary(`${cx.localName(nameOf(declaration))}Values`) : code;
+  const index = cx.temporary("position");
+  const first = variable(cx, declaration, read(cx, type.items, `${array}[${index}]`, node, places), true);
+  return [
+    ...(items ? [`${declarator(type, array)} = ${code};`] : []),
+    `for (int32_t ${index} = 0; ${index} < ${type.length}; ${index}++) {`,
+    ...indented(first),
+    ...body(cx, node.statement),
+    "}",
+  ];
+}
+
 function selection(cx: Context, node: ts.SwitchStatement): string[] {
   const subject = expression(cx, node.expression);
   if (subject.type.kind !== "integer" && subject.type.kind !== "enum") refuseSyntax(node);
@@ -138,6 +158,11 @@ function variables(cx: Context, list: ts.VariableDeclarationList): string[] {
 }
 
 export function destructured(cx: Context, pattern: ts.BindingPattern, value: Expr, isConst: boolean): string[] {
+  if (ts.isObjectBindingPattern(pattern) && value.result && value.type.kind === "record") {
+    const name = cx.temporary("fields");
+    const held = primary(name, value.type, { places: [value.result] });
+    return [`${declarator(value.type, name)} = ${value.code};`, ...destructured(cx, pattern, held, isConst)];
+  }
   const isPlain = ts.isObjectBindingPattern(pattern)
     ? value.places || value.isConstant
     : value.items && value.isConstant;
@@ -178,9 +203,7 @@ function variable(
   if (value.literal && value.code === name) return [];
   const isFixed = !slot.flags.has("reassigned") && !slot.flags.has("mutated");
   const isConstant = isConst && isFixed && value.isConstant && !value.places?.some(({ flags }) => flags.has("mutated"));
-  const known = isConstant ? { value: value.value, isConstant } : undefined;
-  cx.hasLearnt ||= !known !== !slot.known;
-  slot.known = known;
+  slot.known = isConstant ? { value: value.value, isConstant } : isFixed ? { sample: value.sample } : undefined;
   if (isConstant) {
     if (type.kind === "integer") slot.type = constantType(value);
     // Only an object with static storage can be a template argument.
