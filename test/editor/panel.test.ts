@@ -6,7 +6,7 @@ import type { Locator } from "playwright-core";
 import { HOSTILE_KERNEL, HOSTILE_LAUNCH, HOSTILE_OUTPUT, MARKUP } from "../support/hostile-kernel";
 import { examples } from "./support/editor";
 import { useEditor } from "./support/suite";
-import { until } from "./support/until";
+import { PATIENCE_MILLISECONDS, until } from "./support/until";
 
 const ADD = "add.asc.ts";
 const ADD_CALL = "Add(zLocal, xLocal, yLocal, count);";
@@ -77,6 +77,17 @@ describe("the pipeline panel", function () {
     return [whole.x + share * whole.width, lane.y + lane.height / 2];
   }
 
+  /** A click is lost if the lenses refresh under it, so it is repeated until the panel shows the result. */
+  function runByLens(file: string, line: string, result: string, lens = "Run kernel") {
+    const heading = panel().getByRole("heading", { level: 1 }).filter({ hasText: result });
+    const attempt = async () => {
+      if (!(await heading.isVisible())) await editor().clickLens(file, line, lens);
+      await heading.waitFor({ timeout: PATIENCE_MILLISECONDS / 2 });
+      return true;
+    };
+    return until(`the result ${result}`, attempt, 2 * PATIENCE_MILLISECONDS);
+  }
+
   /** Clicks a line of source until the panel counts its slices. */
   async function clickLine(file: string, code: string, slices: number) {
     const line = (await editor().text(file)).split("\n").findIndex((text) => text.includes(code)) + 1;
@@ -98,7 +109,7 @@ describe("the pipeline panel", function () {
   }
 
   it("opens on the answer, over a painted timeline", async () => {
-    await editor().clickLens(ADD, 'launch("aligned"', "Run kernel");
+    await runByLens(ADD, 'launch("aligned"', "aligned");
     await reads(
       region("Summary"),
       /Verdict\s+Passed[^]*Estimated time\s+[\d.]+ µs[^]*Limiting pipe\s+MTE2[^]*roofline[^]*Best next change/,
@@ -243,14 +254,14 @@ describe("the pipeline panel", function () {
 
   it("ranks a sweep, and gives the reason for each invalid point", async () => {
     await editor().replace(ADD, "BUFFER_NUM = 1", "BUFFER_NUM = 2");
-    await editor().clickLens(ADD, 'sweep("tiles"', "weep");
+    await runByLens(ADD, 'sweep("tiles"', "tiles", "weep");
     await reads(region("Summary"), /Valid points\s+4 of 6[^]*tileLength\s+1024[^]*blockDim\s+8/);
     await reads(panel().getByRole("table", { name: "Invalid points" }), /32768\s+2\s+buffer-capacity: UB needs/);
     assert.equal(await panel().locator(".chart circle").count(), 4);
   });
 
   it("shows wrong values, and keeps hostile names and printed text as text", async () => {
-    await editor().clickLens("hostile.asc.ts", "launch(name", "Run kernel");
+    await runByLens("hostile.asc.ts", "launch(name", "=1+1");
     await reads(region("Summary"), /Failed\s+Wrong elements: 1[^]*Fix this first/);
     assert.equal(await panel().getByRole("heading", { level: 1 }).textContent(), HOSTILE_LAUNCH);
     await openTab("Lines");
@@ -274,7 +285,7 @@ describe("the pipeline panel", function () {
   });
 
   it("selects both ways between slices and lines of C++", async () => {
-    await editor().clickLens("fill.asc.ts", 'launch("threes"', "Run kernel");
+    await runByLens("fill.asc.ts", 'launch("threes"', "threes");
     await reads(region("Summary"), /Passed/);
     await openTab("Timeline");
     await clickLine("fill.cpp", CPP_COPY, 1);

@@ -196,6 +196,8 @@ export class Painter {
     const key = `${width} ${name}`;
     let label = this.labels.get(key);
     if (label !== undefined) return label;
+    // Of "Matmul: B to L1", the part that matters is the last.
+    if (this.context.measureText(name).width > width) name = name.replace(/^\w+: /, "");
     label = name.slice(0, 100);
     for (let length = label.length - 1; length > 0 && this.context.measureText(label).width > width; length--) {
       label = length < MIN_LABEL_CHARACTERS ? "" : `${name.slice(0, length)}…`;
