@@ -1,6 +1,6 @@
 // A second opinion that shares nothing with the hazard checks: it computes a launch's values again, in the worst orders
 // that its flags allow and with other garbage in memory, and sees whether the result changes.
-import { ON_CHIP_MEMORIES } from "../../../simulator/chips/memories";
+import { Memory, ON_CHIP_MEMORIES } from "../../../simulator/chips/memories";
 import { PIPE_COUNT, Pipe } from "../../../simulator/chips/pipes";
 import type { LaunchReport, OutputReport } from "../../../simulator/launch/report";
 import type { Core } from "../../../simulator/machine/core";
@@ -138,6 +138,7 @@ class Replay {
     const instruction = this.recording.programs.get(core)![place];
     const waitsForAll = instruction.pipe === Pipe.ALL;
     if (siblings.some((other) => (waitsForAll || other.pipe === Pipe.S) && isBehind(other))) return false;
+    if (instruction.unitFlag >= 2 && !this.takeResult(core, place, siblings)) return false;
     if (instruction.kind === InstructionKind.Wait && !this.take(instruction.flag!)) return false;
     if (instruction.kind === InstructionKind.Operation) {
       lane.inFlight.push(instruction);
@@ -158,6 +159,23 @@ class Replay {
       if (read) this.scalars.set(instruction, heap.u8.subarray(read.at, read.end).join());
       instruction.execute?.(heap);
     }
+  }
+
+  /** With UnitFlag, an Mmad or a Fixpipe waits for the other pipe's last use of its part of L0C. */
+  private takeResult(core: Core, place: number, siblings: Lane[]) {
+    const program = this.recording.programs.get(core)!;
+    const resultOf = ({ reads, writes }: Instruction) =>
+      [...reads, ...writes].find(({ memory }) => memory === Memory.L0C)!;
+    const { at, end } = resultOf(program[place]);
+    const isGiver = (other: number) =>
+      other < place &&
+      program[other].unitFlag >= 2 &&
+      resultOf(program[other]).at < end &&
+      at < resultOf(program[other]).end;
+    const givers = siblings.filter(({ places }) => places.some(isGiver));
+    if (givers.some(({ places, next }) => places.slice(next).some(isGiver))) return false;
+    givers.forEach((lane) => this.drain(lane));
+    return true;
   }
 
   private take(flag: Flag) {

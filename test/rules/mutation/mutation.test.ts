@@ -7,7 +7,7 @@ import { findHarm, record } from "./adversary";
 import { CORRECTED_PITFALLS, EXAMPLES } from "./examples";
 import { mutantsOf, type Mutant } from "./mutants";
 
-const SMALL = { instructions: 20_000, tensorMegabytes: 8, loopSeconds: 1 };
+const SMALL = { instructions: 20_000, tensorMegabytes: 12, loopSeconds: 1 };
 const LAUNCHES_PER_EXAMPLE = 3;
 
 function smallLaunches(file: string) {
@@ -78,6 +78,16 @@ describe("the worst schedules", () => {
       if (GetBlockIdx() === 0) DataCopy(zGm, a, 8);
       ${order && "SyncAll();"}
       if (GetBlockIdx() === 1) DataCopy(zGm, a, 8);`,
+    "a result without UnitFlag": (order) => `launch("cube", kernel.cube((z: GM_ADDR) => {
+      const zGm = new GlobalTensor(float);
+      zGm.SetGlobalBuffer(z.as(float));
+      const [a, b] = [TPosition.A2, TPosition.B2].map((position) => new LocalTensor(half, position, 0, 256));
+      const [c, unitFlag] = [new LocalTensor(float, TPosition.CO1, 0, 256), ${order ? 3 : 0}];
+      for (const operand of [a, b]) InitConstValue(operand, { repeatTimes: 1, blockNum: 1, initValue: 1 });
+      ${ALL}
+      Mmad(c, a, b, { m: 16, n: 16, k: 16, unitFlag });
+      Fixpipe(zGm, c, { mSize: 16, nSize: 16, srcStride: 16, dstStride: 16, unitFlag });
+    }), () => ({ blockDim: 1, args: [output("z", float, [256], 16)] }));`,
     garbage: (order) => `Duplicate(a, 1, ${order ? 16 : 8}); ${ALL} DataCopy(zGm, a, 16);`,
   };
 
