@@ -2,7 +2,7 @@
 import { alignUp, BLOCK_BYTES, ceilDiv } from "../../arithmetic";
 import { Memory } from "../../chips/memories";
 import { Pipe } from "../../chips/pipes";
-import type { Access } from "../../machine/access";
+import { Access } from "../../machine/access";
 import { perCore, type Core } from "../../machine/core";
 import { ALL_TYPES, type DType } from "../../numeric/dtype";
 import { codecOf } from "../../numeric/elements";
@@ -244,7 +244,12 @@ export function load3D(
   // Floats are transposed in squares of 16, which is what kDirectionAlign tells Mmad.
   const storedDepth = transposes && memory === Memory.L0A ? alignUp(depth, FRACTAL_LINES) : depth;
   const strides = stridesIn(memory, dtype, lines, storedDepth);
-  const to = touch(core, dst, { bytes: fractalBytes(dtype, lines, storedDepth) });
+  const bytes = fractalBytes(dtype, lines, storedDepth);
+  // Transposed floats gain padding, which the vendor's own samples let spill past a hand-placed tensor. Harm to a
+  // neighbour shows as a race or in the values, and a tensor too small for Mmad is reported there.
+  const maySpill = transposes && dst.boundRegion.isPlaced;
+  const { region, at } = touch(core, dst, { bytes: maySpill ? fractalBytes(dtype, rows, columns) : bytes });
+  const to = new Access(region, at, bytes);
   const groupStride = l1H * l1W * BLOCK_BYTES;
   const shape: BlockShape = { dtype, lines, depth, transposes, groupStride, strides };
   const runs = ceilDiv(columns, perBlock);

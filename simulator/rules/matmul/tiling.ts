@@ -136,7 +136,9 @@ function* alignmentFaults({ tiling, types, config }: TilingSubject): Generator<s
 }
 
 function* capacityFaults({ tiling, types, chip, isConstant }: TilingSubject): Generator<string> {
-  const { baseM, baseN, baseK, dbL0C, depthA1, depthB1 } = tiling;
+  const { baseM, baseN, baseK, depthA1, depthB1 } = tiling;
+  // A count of buffers that the static read does not know is at least 1.
+  const dbL0C = tiling.dbL0C || 1;
   function* exceeds(memory: Memory, formula: string, factors: number[], bytes: number): Generator<string> {
     if (!(bytes > chip.capacity[memory])) return;
     yield t(
@@ -151,12 +153,8 @@ function* capacityFaults({ tiling, types, chip, isConstant }: TilingSubject): Ge
   }
   for (const side of SIDES) {
     const { base, db, l0 } = FIELDS_OF[side];
-    yield* exceeds(
-      l0,
-      `${base} × baseK × ${db}`,
-      [tiling[base], baseK, tiling[db]],
-      l0Bytes(types, side, tiling) * tiling[db],
-    );
+    const count = tiling[db] || 1;
+    yield* exceeds(l0, `${base} × baseK × ${db}`, [tiling[base], baseK, count], l0Bytes(types, side, tiling) * count);
   }
   yield* exceeds(Memory.L0C, "baseM × baseN × dbL0C", [baseM, baseN, dbL0C], l0cBytes(tiling) * dbL0C);
   // A constant tiling always has isBias, so it is judged when a bias is set.

@@ -67,7 +67,7 @@ export function chooseL1(
   request: L1Request,
   capacity: number,
   mayHoldAllLines: boolean,
-): (L1Choice & { traffic: number }) | undefined {
+): { steps: L1Choice; traffic: number } | undefined {
   const room = capacity - biasBytes(types, request) - factorBytes(types, request);
   let best: { rank: number[]; a: Option; b: Option } | undefined;
   for (const a of optionsFor(types, "a", request, mayHoldAllLines)) {
@@ -81,7 +81,7 @@ export function chooseL1(
   if (!best) return undefined;
   const { a, b } = best;
   return {
-    ...{ stepM: a.step, stepN: b.step, stepKa: a.stepK, stepKb: b.stepK, depthA1: a.depth, depthB1: b.depth },
+    steps: { stepM: a.step, stepN: b.step, stepKa: a.stepK, stepKb: b.stepK, depthA1: a.depth, depthB1: b.depth },
     traffic: a.traffic + b.traffic,
   };
 }

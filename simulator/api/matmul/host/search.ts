@@ -211,9 +211,7 @@ export function stepsFor(
   }
   const choices = orders.flatMap((iterateOrder) => {
     const choice = chooseL1(types, { ...block, iterateOrder }, capacity[Memory.L1], mayHoldAllLines);
-    return choice ? [{ ...choice, iterateOrder }] : [];
+    return choice ? [{ traffic: choice.traffic, steps: { ...choice.steps, iterateOrder } }] : [];
   });
-  if (choices.length === 0) return undefined;
-  const { traffic: _traffic, ...best } = choices.sort((a, b) => a.traffic - b.traffic)[0];
-  return best;
+  return choices.sort((a, b) => a.traffic - b.traffic).at(0)?.steps;
 }

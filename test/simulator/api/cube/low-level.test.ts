@@ -49,6 +49,14 @@ describe("the low-level cube calls", () => {
     assertPasses(run("T = float, C = float, M = 32, N = 48, K = 36", body + STORE, buffers));
   });
 
+  it("let the padding of transposed floats spill past a hand-placed tensor", () => {
+    const body = `toL1(a1, a, M, K); toL1(b1, b, K, N); sync(HardEvent.MTE2_MTE1); ${LOAD_A}
+      const tight = new LocalTensor(T, TPosition.B2, 0, 48 * 72);
+      LoadData(tight, b1, { l1H: 1, l1W: 48, channelSize: 72, mExtension: 48, kExtension: 72 });`;
+    const constants = "T = float, C = float, C0 = 8, M = 30, N = 70, K = 40";
+    assertPasses(run(constants, body + MULTIPLY.replace("b2", "tight") + STORE, PLAIN));
+  });
+
   it("unfold a padded 3 × 3 convolution", () => {
     const body = `DataCopy(a1, a, 5 * 6 * 16); toL1(b1, b, N, K); sync(HardEvent.MTE2_MTE1);
       LoadData(a2, a1, { padList: [1, 1, 1, 1], l1H: 5, l1W: 6, channelSize: 16, filterW: 3, filterH: 3, mExtension: M, kExtension: K, padValue: 2 });
