@@ -29,7 +29,7 @@ import {
   type CType,
   type TemplateArgument,
 } from "../translate/types";
-import { typeOfShape } from "./names";
+import { matmulElements, typeOfShape } from "./names";
 import { elementShape, fieldShapes, lineage, overloadsOf, tableEntry, type Overload, type Shape } from "./signatures";
 import { constructData, constructParams, fitsInterface, isSameParams } from "./structs";
 
@@ -183,7 +183,8 @@ function match(
     // A data argument may be cut to size on purpose; a count or a stride never is.
     const given =
       /value|scalar/i.test(parameter?.name ?? "") || parameter?.isRest ? { ...argument, warning: undefined } : argument;
-    if (parameter?.isRest && given.type.kind === "gm") return primary(`${use(cx, "addressOf")}(${given.code})`, INT64);
+    if (parameter?.isRest && given.type.kind === "gm" && parameters[0].shapes[0].kind !== "class")
+      return primary(`${use(cx, "addressOf")}(${given.code})`, INT64);
     if (parameter?.isRest)
       return given.braces ? undefined : given.type.kind === "pointer" && given.pointee ? given.pointee : given;
     return parameter && fitArgument(cx, given, parameter.shapes, at, isLoose);
@@ -282,6 +283,8 @@ function resultOf(
   at: Node,
 ): Expr {
   const variables = new Map<string, CType>(receiver && isTensor(receiver) ? [["$T", elementOf(receiver)]] : []);
+  if (receiver?.kind === "api")
+    matmulElements(receiver).forEach((element, index) => variables.set(`$${"ABC"[index]}`, element));
   overload.parameters.forEach(({ shapes }, index) => {
     const type = args[index]?.type;
     const element =

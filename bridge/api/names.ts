@@ -55,7 +55,10 @@ export function apiMeaning(cx: Context, segment: Segment): Meaning | undefined {
     segment.name === "Matmul" && cx.kernel.program.preprocessed.macros.has("ASCENDC_CUBE_ONLY")
       ? "MatmulImpl"
       : segment.name;
-  if (definedStructs().has(name)) return typeMeaning({ kind: "params", name });
+  // Matmul takes no callbacks, so only a list of none has a translation.
+  if (name === "MatmulCallBackFunc" && (args ?? []).every(({ text }) => text === "nullptr"))
+    return { kind: "value", expr: primary("null", { kind: "null" }) };
+  if (definedStructs().has(name) && typeShape(name)?.kind !== "class") return typeMeaning({ kind: "params", name });
   if (name === "block_idx" || name === "block_num") return { kind: "value", expr: blockVariable(cx, name) };
   if (!isApiName(name)) return undefined;
   const shape = typeShape(name);
@@ -115,11 +118,18 @@ export function apiTypeMember(cx: Context, type: CType, { name }: Segment): Mean
   return argument && (argument.type ? typeMeaning(argument.type) : { kind: "value", expr: argument.value });
 }
 
+/** The element types of a Matmul's A, B, C and bias. */
+export function matmulElements({ args }: ApiType): CType[] {
+  return args.flatMap(({ type }) =>
+    type?.kind === "api" && type.name === "MatmulType" ? [type.args[2]?.type ?? UNKNOWN_TYPE] : [],
+  );
+}
+
 export function apiAnnotation(cx: Context, type: Extract<CType, { kind: "api" | "params" }>, at: Node): string {
   const shape = typeShape(type.name);
   if (!shape) return "any";
   if (type.kind === "params") return `${use(cx, "Complete")}<${use(cx, type.name)}${shape.element ? "<any>" : ""}>`;
-  const element = type.args[0]?.type ?? UNKNOWN_TYPE;
-  if (!shape.element) return use(cx, type.name);
-  return `${use(cx, type.name)}<${element.kind === "unknown" || element.kind === "api" ? "any" : dtypeCode(cx, element, at)}>`;
+  const elements = isTensor(type) ? [elementOf(type)] : matmulElements(type);
+  const spelled = elements.map((element) => (element.kind === "unknown" ? "any" : dtypeCode(cx, element, at)));
+  return spelled.length > 0 ? `${use(cx, type.name)}<${spelled.join(", ")}>` : use(cx, type.name);
 }

@@ -182,6 +182,7 @@ function numberTypeOf(name: string): CType {
 export function apiStructLayout(name: string): Layout | undefined {
   const made = exportedValue(name);
   if (!isDataClass(name) || typeof made !== "function") return undefined;
-  const fields = Object.keys(new (made as new () => object)());
+  // The vendor's TCubeTiling ends with a field that only later chips use.
+  const fields = [...Object.keys(new (made as new () => object)()), ...(name === "TCubeTiling" ? ["mxTypePara"] : [])];
   return Object.fromEntries(fields.map((field) => [field, numberTypeOf(name) === INT32 ? int32_t : uint32_t]));
 }

@@ -6,6 +6,7 @@ import { t } from "../../simulator/text";
 import { nestingFault } from "../faults";
 import { BINDING, foldComparison, foldIntegers, isComparison } from "../operators";
 import { parseInteger, unquote } from "./literals";
+import { FRAMEWORK_CONSTANTS } from "./predefined";
 import { closerOf, type Token } from "./tokens";
 
 interface Value {
@@ -45,6 +46,7 @@ export function evaluateCondition(
         : valueOf({ "-": -value, "~": ~value }[token.text] ?? value, isUnsigned);
     }
     if (token.kind === "character") return valueOf(BigInt(unquote(token.text).charCodeAt(0) || 0));
+    if (FRAMEWORK_CONSTANTS.has(token.text)) return valueOf(BigInt(FRAMEWORK_CONSTANTS.get(token.text)!));
     if (token.kind === "name") {
       if (isLive && token.text !== "true" && token.text !== "false") onUndefined(token);
       if (tokens[next]?.text === "(") next = closerOf(tokens, next) + 1;

@@ -44,6 +44,13 @@ export const DATA_TYPE_NUMBERS: Record<string, [macro: string, number: number]> 
   int4b_t: ["DT_INT4", 29],
 };
 
+/** Constants that an #if can also use. They are no macros, because host code has enums with the same names. */
+export const FRAMEWORK_CONSTANTS: ReadonlyMap<string, number> = new Map([
+  ...Object.values(DATA_TYPE_NUMBERS),
+  ["FORMAT_ND", 2],
+  ["FORMAT_FRACTAL_NZ", 29],
+]);
+
 const INTEGER_LIMITS = [8, 16, 32, 64].flatMap((bits) => {
   const [signed, unsigned] = bits === 64 ? ["L", "UL"] : bits === 32 ? ["", "U"] : ["", ""];
   const largest = `${2n ** BigInt(bits - 1) - 1n}${signed}`;
@@ -92,8 +99,6 @@ const COMMON = [
   ...["INT_MAX INT32_MAX", "INT_MIN INT32_MIN", "UINT_MAX UINT32_MAX", "SIZE_MAX UINT64_MAX"],
   ...["FLT_MAX __FLT_MAX__", "__FLT_MAX__ 3.40282347e+38F", "FLT_MIN 1.17549435e-38F", "FLT_EPSILON 1.1920929e-7F"],
   ...["INFINITY __builtin_inff()", "NAN __builtin_nanf()"],
-  ...Object.values(DATA_TYPE_NUMBERS).map(([macro, number]) => `${macro} ${number}`),
-  ...["FORMAT_ND 2", "FORMAT_FRACTAL_NZ 29"],
 ];
 
 function deviceMacros(chip: Chip, core: "vector" | "cube"): string[] {

@@ -1,5 +1,6 @@
 // The language-level part of the toolkit's and the standard library's headers: type traits, constants and small scalar
 // functions. It is C++, and is translated as the user's own code is.
+import { FRAMEWORK_CONSTANTS } from "../preprocess/predefined";
 
 const TRAITS = `
 template <class T, T v> struct integral_constant { static constexpr T value = v; };
@@ -59,6 +60,7 @@ using TEventID = int8_t;
 using float32_t = float;
 using float16_t = half;
 constexpr int32_t PAD_SIZE = 4, MRG_SORT_ELEMENT_LEN = 4;
+${[...FRAMEWORK_CONSTANTS].map(([name, value]) => `constexpr int32_t ${name} = ${value};`).join("\n")}
 using __bf16 = bfloat16_t;
 constexpr uint64_t FULL_MASK = 0xffffffffffffffff;
 constexpr uint16_t ONE_BLK_SIZE = 32, ONE_REPEAT_BYTE_SIZE = 256, ONE_BLK_FLOAT_NUM = 8, ONE_BLK_HALF_NUM = 16;

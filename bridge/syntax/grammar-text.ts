@@ -58,6 +58,7 @@ export function spellForGrammar(tokens: readonly Token[], hints: NameHints, skip
     const [before, text, after] = [textAt(index - 1), textAt(index), textAt(index + 1)];
     if (text === "{" && skipsBodies && BEFORE_BODY.has(before)) index = blank(index + 1, closerOf(tokens, index) - 1);
     else if (text === "__mix__" && after === "(") index = blank(index + 1, closerOf(tokens, index + 1));
+    else if (before === "operator" && /^(\[\]|\(\))$/.test(text + after)) words.splice(index++, 2, "", text + after);
     else if (text === "[" && after === "[") index = blank(index, closerOf(tokens, index));
     else if (text === "[" && after === "aicore") index = blank(index, closerOf(tokens, index));
     else if (text === "template" && [".", "->", "::"].includes(before)) words[index] = "";

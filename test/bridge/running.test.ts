@@ -4,7 +4,7 @@ import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { before, describe, it } from "mocha";
 import { ascendCpp } from "../../bridge/language";
-import { assertPasses, simulateFile } from "../support/simulate";
+import { assertPasses, ROOT, simulateFile } from "../support/simulate";
 import { assertRunMarks, CPP_FILE, runCpp, runImported, startParser } from "./support";
 
 const fixture = (name: string) => readFileSync(join(__dirname, "fixtures", name), "utf8");
@@ -34,6 +34,12 @@ describe("launching C++", () => {
   it("reads tiling data from a buffer, with C++'s padding", () => {
     // tileNum is followed by two bytes of padding, and 0x3f000000 is 0.5.
     assertPasses(runCpp(ADD, addSettings('input("tiling", uint32_t, [3], [1024, 0xffff0002, 0x3f000000])')));
+  });
+
+  it("runs the launch file of the manual", () => {
+    const [, launch] = /```ts\n([^]*?)```/.exec(readFileSync(join(ROOT, "docs", "cpp-import.md"), "utf8"))!;
+    const path = join(ROOT, "examples", "scale.launch.asc.ts");
+    assertPasses(simulateFile(path, { hooks: { foreign: ascendCpp }, unsaved: { [path]: launch } }));
   });
 
   it("honours defines", () => {

@@ -102,7 +102,8 @@ function fromBuffer(target: unknown, source: GM_ADDR, at: number, layout: Layout
   if (layout === "bool") return source.GetValue(at) !== 0;
   if (layout instanceof DType) return source.add(at).as(layout).GetValue(0);
   for (const [key, part, offset] of measure(layout, packing).parts) {
-    (target as Fields)[key] = fromBuffer((target as Fields)[key], source, at + offset, part, packing);
+    if (Object.hasOwn(target as Fields, key))
+      (target as Fields)[key] = fromBuffer((target as Fields)[key], source, at + offset, part, packing);
   }
   return target;
 }
