@@ -76,8 +76,15 @@ function optionsOf(cx: Context, node: Call, roles: readonly TemplateRole[]): Map
   if (properties.length === 0 || !properties.every(({ name }) => roles.includes(`option:${name}`))) return undefined;
   const values = properties.map(({ translate }) => cx.withRoom(undefined, translate));
   // A statement can choose between the two forms for one boolean that is not known until the kernel runs.
-  const chosen = ts.isExpressionStatement(node.parent) && values.find(({ type, isConstant }) => type.kind === "boolean" && !isConstant);
-  return new Map(properties.map(({ name, node }, index) => [name, values[index] === chosen ? chosen : compileTime(cx, values[index], node)]));
+  const chosen =
+    ts.isExpressionStatement(node.parent) &&
+    values.find(({ type, isConstant }) => type.kind === "boolean" && !isConstant);
+  return new Map(
+    properties.map(({ name, node }, index) => [
+      name,
+      values[index] === chosen ? chosen : compileTime(cx, values[index], node),
+    ]),
+  );
 }
 
 /** `receiver` is given for a method. */
@@ -107,7 +114,10 @@ export function apiCall(cx: Context, name: string, node: Call, receiver?: Expr):
   if (receiver?.type.kind === "tensor" && /^Set(?!Value)/.test(name)) mutate(cx, receiver, node);
   const roles = rolesFor(name, entry?.template ?? [], overload, args);
   const firstTensor = args.findIndex(({ type }) => type.kind === "tensor");
-  const leading = Math.min(firstTensor < 0 ? args.length : firstTensor, roles.filter((role) => role === "leading").length);
+  const leading = Math.min(
+    firstTensor < 0 ? args.length : firstTensor,
+    roles.filter((role) => role === "leading").length,
+  );
   const operands = args.slice(leading).map((argument, offset) => {
     const index = leading + offset;
     const tensors = args.slice(0, index).filter((_, at) => !/tmp/i.test(parameterAt(overload, at)!.name));
@@ -195,7 +205,8 @@ function operand(
     mutate(cx, value, at);
   const isByAddress = /^(REGIST_MATMUL_OBJ|Init)$/.test(callee) && type.kind === "api" && !/^Matmul/.test(type.name);
   if (isByAddress) return addressOf(value);
-  if (type.kind === "null" && name.toLowerCase().includes("tiling")) return cast(value, { ...type, cpp: `${qualified("TCubeTiling")}*` });
+  if (type.kind === "null" && name.toLowerCase().includes("tiling"))
+    return cast(value, { ...type, cpp: `${qualified("TCubeTiling")}*` });
   if (isRest || (!isNumber(type) && type.kind !== "bigint")) return value;
   if (/^(event)?id$/i.test(name) && /^(Set|Wait)Flag$/.test(callee) && !value.code.startsWith("EVENT_ID"))
     return cast(value, { kind: "enum", name: "event_t", cpp: "event_t" });

@@ -37,7 +37,7 @@ export function refuseSyntax(node: ts.Node): never {
 
 /** Functions of the C library, which the host program's headers declare. */
 const C_LIBRARY =
-  /^(a?(sin|cos|tan)h?|exp2?|log(2|10)?|pow|sqrt|erfc?|f?abs|floor|ceil|round|trunc|gamma|[jy][01n]|div|index|time|clock|rand(om)?|read|write|remove|rename|free|exit|select|signal|system|min|max|FILE)$/;
+  /^(a?(sin|cos|tan)h?|exp2?|log(2|10)?|pow|sqrt|erfc?|f?abs|floor|ceil|round|trunc|gamma|[jy][01n]|div|index|time|clock|rand(om)?|read|write|remove|rename|free|exit|select|signal|system|sync|link|pipe|open|close|min|max|FILE)$/;
 
 /** One definition of the output, in this pass. */
 export interface Item {
@@ -113,9 +113,12 @@ export class Context {
     return this.globals.get(name) ?? this.globals.set(name, this.newGlobal(name)).get(name)!;
   }
 
-  private newGlobal(wanted: string): string {
-    const isTaken = (name: string): boolean =>
-      this.globalNames.has(name) || C_LIBRARY.test(name) || (isApiName(name) && !/^(Min|Max)$/.test(name));
+  variantCount(node: ts.Node): number {
+    return this.scopes.get(node)?.size ?? 0;
+  }
+
+  newGlobal(wanted: string): string {
+    const isTaken = (name: string): boolean => this.globalNames.has(name) || C_LIBRARY.test(name) || isApiName(name);
     const name = this.unused(identifier(wanted), wanted, (name) => isTaken(name) || isVendorName(name));
     this.globalNames.add(name);
     this.hasLearnt = true;

@@ -4,7 +4,7 @@ import type { PlainLaunch } from "../../simulator/launch/materialise";
 import { t } from "../../simulator/text";
 import { refuse, type Context } from "./context";
 import type { TranslatedKernel } from "./kernel";
-import type { Scope } from "./model";
+import { signatureOf, type Scope } from "./model";
 import { HELPERS } from "./numbers";
 import { nameOf } from "./program";
 import { commentsBefore, fileText } from "./text";
@@ -30,6 +30,17 @@ function inOrder(cx: Context, roots: Scope[]): Scope[] {
   return [...done];
 }
 
+/** A type carries the names of its template arguments to wherever it is spelt, such as another function's parameters. */
+function noteNamedConstants(cx: Context): void {
+  const constants = [...cx.items.keys()].filter(({ node }) => !ts.isFunctionLike(node) && !ts.isClassDeclaration(node));
+  for (const [scope, { uses }] of cx.items) {
+    const spelt = [...scope.slots.values()].map(({ type }) => (type ? signatureOf(type) : "")).join(" ");
+    const words = new Set(spelt.match(/\w+/g));
+    const user = scope.owner ? cx.items.get(scope.owner)!.uses : uses;
+    for (const constant of constants) if (words.has(constant.name)) user.add(constant);
+  }
+}
+
 /** Constants that follow one another stay together. */
 function rendered(cx: Context, scopes: Scope[]): string[][] {
   const groups: string[][] = [];
@@ -47,6 +58,7 @@ export function deviceFiles({ cx, scope, parameters }: TranslatedKernel, launch:
     cx,
     parameters.flatMap(({ type }) => (type.kind === "record" ? [type.scope] : [])),
   );
+  noteNamedConstants(cx);
   const others = [...cx.items.keys()].filter((each) => !each.owner && each !== scope);
   const definitions = [...inOrder(cx, others).filter((each) => !structs.includes(each)), scope];
   const names = [...cx.apiNames];

@@ -18,8 +18,6 @@ type Call = ts.CallExpression | ts.NewExpression;
 /** A nested function also gets the variables that it captures. */
 type Parameters = readonly (ts.Declaration & { type?: ts.TypeNode })[];
 
-
-
 const isProperty = (node: ts.Node): boolean => ts.isParameterPropertyDeclaration(node, node.parent);
 
 function argumentsFor(cx: Context, parameters: readonly ts.ParameterDeclaration[], call: Call): Expr[] {
@@ -49,6 +47,17 @@ function variantKey(cx: Context, parameters: Parameters, args: Expr[]): string {
   return args.map(describe).join();
 }
 
+/** A function that is written several times is named after what sets each apart, as in copyIn_half. */
+function nameVariant(cx: Context, scope: Scope, name: string, args: Expr[]): void {
+  if (scope.isRenamed || scope.owner || cx.variantCount(scope.node) < 2) return;
+  const marks = args.flatMap(({ type, code, isConstant }) => {
+    if (type.kind === "tensor") return [type.element];
+    return type.kind === "type" || (type.kind === "enum" && isConstant) ? (code.match(/\w+$/) ?? []) : [];
+  });
+  scope.isRenamed = true;
+  if (marks.length > 0) scope.name = cx.newGlobal([name, ...new Set(marks)].join("_"));
+}
+
 /** Tells the callee's slots of the arguments, and the arguments of what the callee does to them. */
 function pass(cx: Context, scope: Scope, parameters: Parameters, args: Expr[], call: Call): string {
   const passed = args.flatMap((value, index) => {
@@ -60,6 +69,10 @@ function pass(cx: Context, scope: Scope, parameters: Parameters, args: Expr[], c
     }
     if (value.type.kind === "null" || value.type.kind === "void" || value.items) refuseSyntax(at);
     const type = cx.hold(slot, annotatedType(cx, parameter.type, value.type), at);
+    const locals = [...cx.frame.scope.slots.values()].filter(({ known }) => known?.isConstant);
+    const local = locals.find(({ node }) => type.cpp.split(/[<>, ]/).includes(cx.localName(nameOf(node))));
+    if (local)
+      refuse(local.node, t("C++ needs this constant outside the function. Declare it at the top level of the file."));
     if (value.places?.some(({ flags }) => flags.has("reassigned"))) cx.learn(slot, "byValue");
     if (slot.flags.has("retained")) retain(cx, value, at);
     if (!isShared(type) && type.kind !== "tensor") return [stored(value, type)];
@@ -162,6 +175,7 @@ export function callFunction(
   for (const each of captured) args.push(read(cx, cx.slotOf(cx.frame.scope, each), cx.localName(nameOf(each)), call));
   const owner = receiver?.type.kind === "object" ? receiver.type.scope : undefined;
   const scope = cx.scopeOf(node, name, variantKey(cx, parameters, args), owner);
+  nameVariant(cx, scope, name, args);
   const list = pass(cx, scope, parameters, args, call);
   const result = define(cx, scope, node, call);
   const object =

@@ -158,7 +158,7 @@ function argumentType(cx: Context, value: PlainArgument, at: ts.Node & { type?: 
     return { kind: "api", name: className, cpp: qualified(className) };
   }
   const declaration = structDeclaration(cx, at.type);
-  const type = recordType(cx, declaration ?? at, `${nameOf(at) || "tiling"}Data`);
+  const type = recordType(cx, declaration ?? at, `${nameOf(at) || "tiling"} data`);
   for (const [name, field] of value.fields) {
     const member = declaration && memberOf(declaration, name);
     const fieldSlot = cx.slotOf(type.scope, name);

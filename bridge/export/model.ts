@@ -75,6 +75,7 @@ export interface Slot {
 export interface Scope {
   node: ts.Node;
   name: string;
+  isRenamed?: boolean;
   slots: Map<ts.Node | string, Slot>;
   /** For a method: its class. */
   owner?: Scope;

@@ -37,7 +37,9 @@ export function returnsArray(node: ts.FunctionLikeDeclaration): boolean {
   const result = soleExpression(node);
   if (!result || ts.isMethodDeclaration(node)) return false;
   const callee = ts.isCallExpression(result) ? result.expression : undefined;
-  return callee ? ts.isPropertyAccessExpression(callee) && callee.name.text === "map" : ts.isArrayLiteralExpression(result);
+  return callee
+    ? ts.isPropertyAccessExpression(callee) && callee.name.text === "map"
+    : ts.isArrayLiteralExpression(result);
 }
 
 /** The function's one expression, with `args` written in place of its parameters. */
@@ -62,5 +64,9 @@ export function inlined(cx: Context, node: ts.FunctionLikeDeclaration, args: Exp
 export function mapped(cx: Context, items: Expr[], call: ts.CallExpression): Expr {
   const callback = (call.arguments.length === 1 && functionOf(bare(call.arguments[0]))) || refuseSyntax(call);
   const each = items.map(() => call);
-  return arrayOf(cx, call, unordered(cx, each, (_, index) => inlined(cx, callback, [items[index], literal(index)], call)));
+  return arrayOf(
+    cx,
+    call,
+    unordered(cx, each, (_, index) => inlined(cx, callback, [items[index], literal(index)], call)),
+  );
 }

@@ -137,7 +137,12 @@ export function binaryOperation(cx: Context, operator: string, left: Expr, right
   const sample = Number(FOLDS[operator](x, y));
   if (isWhole && operator !== "/") return { ...integerOperation(operator, left, right), sample };
   if (isWhole && Number.isInteger(sample) && isKeptAsItIs(at)) {
-    cx.warn(at, t("This quotient is whole in this launch, so it is exported as an integer division. Write Math.trunc(a / b) to confirm that."));
+    cx.warn(
+      at,
+      t(
+        "This quotient is whole in this launch, so it is exported as an integer division. Write Math.trunc(a / b) to confirm that.",
+      ),
+    );
     return { ...integerOperation(operator, left, right), sample };
   }
   const result = infix(toFloat(left), operator, toFloat(right), FLOAT);
@@ -225,6 +230,11 @@ export function mathCall(cx: Context, name: string, args: Expr[], at: ts.Node): 
 
 /** The vendor's AlignUp and its like work in 32 bits, and ours do not. */
 export function roundingCall(cx: Context, name: string, [value, unit]: Expr[], at: ts.Node): Expr {
-  const quotient = mathCall(cx, "ceil", [binaryOperation(cx, "/", { ...value, sample: undefined }, { ...unit, sample: undefined }, at)], at);
+  const quotient = mathCall(
+    cx,
+    "ceil",
+    [binaryOperation(cx, "/", { ...value, sample: undefined }, { ...unit, sample: undefined }, at)],
+    at,
+  );
   return name === "AlignUp" ? binaryOperation(cx, "*", quotient, unit, at) : quotient;
 }

@@ -50,10 +50,7 @@ export function annotatedType(cx: Context, annotation: ts.TypeNode | undefined, 
 export function recordType(cx: Context, node: ts.Node, fallbackName: string): Type & { scope: Scope } {
   const named = ts.isTypeAliasDeclaration(node.parent) ? node.parent : node;
   const isDeclared = ts.isInterfaceDeclaration(named) || ts.isTypeAliasDeclaration(named);
-  const scope = cx.scopeOf(
-    node,
-    isDeclared ? nameOf(named) : fallbackName.replace(/^./, (first) => first.toUpperCase()),
-  );
+  const scope = cx.scopeOf(node, isDeclared ? nameOf(named) : typeName(fallbackName));
   cx.need(scope, () => () => {
     const fields = fieldsOf(scope).flatMap(([name, type]) => {
       const [line, member] = [`${declarator(type, cx.localName(name))};`, memberOf(node, name)];
@@ -62,6 +59,12 @@ export function recordType(cx: Context, node: ts.Node, fallbackName: string): Ty
     return [...(isDeclared ? commentsBefore(named) : []), `struct ${scope.name} {`, ...indented(fields), "};"];
   });
   return { kind: "record", cpp: scope.name, scope };
+}
+
+/** "BASE_BLOCK fields" becomes BaseBlockFields. */
+function typeName(words: string): string {
+  const parts = words.split(/[_ ]/).map((word) => (/[a-z]/.test(word) ? word : word.toLowerCase()));
+  return parts.map((word) => word.charAt(0).toUpperCase() + word.slice(1)).join("");
 }
 
 /** In the order of their declaration. */
@@ -88,20 +91,37 @@ interface Property {
 /** A spread must name a `const` that is written as a literal, because that says which fields it has. */
 export function propertiesOf(cx: Context, { properties }: ts.ObjectLiteralExpression): Property[] {
   return properties.flatMap((node): Property[] => {
-    if (ts.isShorthandPropertyAssignment(node)) return [{ name: nameOf(node), node, translate: () => expression(cx, node.name) }];
+    if (ts.isShorthandPropertyAssignment(node))
+      return [{ name: nameOf(node), node, translate: () => expression(cx, node.name) }];
     if (ts.isPropertyAssignment(node) && !ts.isComputedPropertyName(node.name))
       return [{ name: nameOf(node), node, translate: () => expression(cx, node.initializer) }];
     if (!ts.isSpreadAssignment(node)) refuseSyntax(node);
     const source = cx.program.resolve(node.expression)?.declaration;
-    const isConst = source && ts.isVariableDeclaration(source) && source.parent.flags & ts.NodeFlags.Const && !source.type;
-    const given = isConst && source.initializer && source.end < node.pos + (source.getSourceFile() === node.getSourceFile() ? 0 : Infinity) && bare(source.initializer);
+    const isConst =
+      source && ts.isVariableDeclaration(source) && source.parent.flags & ts.NodeFlags.Const && !source.type;
+    const given =
+      isConst &&
+      source.initializer &&
+      source.end < node.pos + (source.getSourceFile() === node.getSourceFile() ? 0 : Infinity) &&
+      bare(source.initializer);
     if (!given || !ts.isObjectLiteralExpression(given)) refuseSyntax(node);
-    return propertiesOf(cx, given).map(({ name }) => ({ name, node, translate: () => member(cx, expression(cx, node.expression), name, node) }));
+    return propertiesOf(cx, given).map(({ name }) => ({
+      name,
+      node,
+      translate: () => member(cx, expression(cx, node.expression), name, node),
+    }));
   });
 }
 
 /** A struct of the user's where the API takes `struct`. */
-export function asParams(cx: Context, value: Expr, source: Scope, struct: string, element: string | undefined, at: ts.Node): Expr {
+export function asParams(
+  cx: Context,
+  value: Expr,
+  source: Scope,
+  struct: string,
+  element: string | undefined,
+  at: ts.Node,
+): Expr {
   const { node } = source;
   const isLocal = ts.findAncestor(node, ts.isFunctionLike) && !cx.paramsOfLiteral.has(node);
   if (ts.isObjectLiteralExpression(node) && (isLocal || CONSTANT_STRUCTS.test(struct))) {
@@ -129,7 +149,11 @@ export function objectLiteral(cx: Context, node: ts.ObjectLiteralExpression): Ex
   if (params) return paramsLiteral(cx, node, paramsType(params.name, params.element), given);
   const declaration = cx.program.checker.getContextualType(node)?.getNonNullableType().symbol?.declarations?.[0];
   const isDeclared = declaration && (ts.isInterfaceDeclaration(declaration) || ts.isTypeLiteralNode(declaration));
-  const type = recordType(cx, isDeclared ? declaration : node, `${nameOf(node.parent)}Fields`);
+  const type = recordType(
+    cx,
+    isDeclared ? declaration : node,
+    `${nameOf(ts.findAncestor(node, (each) => nameOf(each) !== "") ?? node)} fields`,
+  );
   for (const [name, value] of given) {
     if (value.type.kind === "array" && !value.literal) refuseSyntax(node);
     holdField(cx, type.scope, name, value.type, node);
@@ -170,7 +194,8 @@ function paramsLiteral(cx: Context, node: ts.Node, type: Type, given: Map<string
     );
     return primary(`${type.cpp}{${list.join(", ")}}`, type, { isConstant });
   }
-  const isNamed = ts.isObjectLiteralExpression(node) && ts.isVariableDeclaration(node.parent) && ts.isIdentifier(node.parent.name);
+  const isNamed =
+    ts.isObjectLiteralExpression(node) && ts.isVariableDeclaration(node.parent) && ts.isIdentifier(node.parent.name);
   const name = isNamed
     ? cx.localName(nameOf(node.parent))
     : cx.temporary(struct.replace(/^./, (first) => first.toLowerCase()));

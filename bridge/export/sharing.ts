@@ -10,7 +10,8 @@ const enclosingFunction = (node: ts.Node): ts.Node | undefined => ts.findAncesto
 
 /** Notes that `value` is changed in place, and with it whatever holds it. */
 export function mutate(cx: Context, value: Expr, at: ts.Node): void {
-  if (value.isConstant && !value.places) refuse(at, t("This changes a constant of the module, which a kernel cannot do."));
+  if (value.isConstant && !value.places)
+    refuse(at, t("This changes a constant of the module, which a kernel cannot do."));
   if (value.result) cx.learn(value.result, "mutated");
   value.places?.forEach((slot) => {
     cx.learn(slot, "mutated");
@@ -71,7 +72,10 @@ export function unordered<Node extends ts.Node, Result>(
     const result = translate(node, index);
     const effects = EFFECTS.filter((effect) => cx.effects[effect] > before[effect]);
     if (effects.some((effect) => CONFLICTS[effect].some((other) => seen.has(other))))
-      refuse(node, t("C++ does not fix the order of these operands, and it matters. Put this one in a variable first."));
+      refuse(
+        node,
+        t("C++ does not fix the order of these operands, and it matters. Put this one in a variable first."),
+      );
     for (const effect of effects) seen.add(effect);
     return result;
   });
@@ -79,7 +83,8 @@ export function unordered<Node extends ts.Node, Result>(
 
 /** An expression that is needed when compiling. A parameter or field that it names is then replaced by its value. */
 export function compileTime(cx: Context, value: Expr, at: ts.Node): Expr {
-  if (value.isConstant) return value;
+  // The name of a local constant would mean nothing in the other places where a type is spelt.
+  if (value.isConstant) return value.places && value.value !== undefined ? literal(value.value) : value;
   const [slot] = value.places ?? [];
   const canBind = slot && (ts.isParameter(slot.node) || ts.isPropertyDeclaration(slot.node));
   if (canBind && slot.node.parent !== cx.kernelFunction && !cx.compileTime.has(slot.node)) {
@@ -96,10 +101,9 @@ export function isCompileTime(cx: Context, node: ts.Node, value: Expr): boolean 
 
 /** Makes `slot` stand for a constant. */
 export function bind(cx: Context, slot: Slot, value: Expr, at: ts.Node): void {
-  compileTime(cx, value, at);
-  // The name of a local constant would mean nothing where the slot is used.
-  const isLocal = value.value !== undefined && value.type.kind !== "enum";
-  const bound = isLocal ? literal(value.value!) : value;
+  const bound = compileTime(cx, value, at);
+  if (bound.places)
+    refuse(at, t("C++ needs this constant outside the function. Declare it at the top level of the file."));
   if (slot.bound && slot.bound.code !== bound.code)
     refuse(at, t("This becomes a template argument in C++, so it must be a constant."));
   cx.hasLearnt ||= !slot.bound;

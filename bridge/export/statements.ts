@@ -60,7 +60,8 @@ export function returned(cx: Context, node: ts.Expression): string[] {
   const result = cx.slotOf(scope, "result");
   const root = value.places?.at(-1)?.node;
   // A local variable ends here, so nothing can tell it from its copy.
-  if (!root || !ts.isVariableDeclaration(root) || (value.type.kind === "api" && value.type.name !== "TBuf")) checkCopy(cx, value, result, node);
+  if (!root || !ts.isVariableDeclaration(root) || (value.type.kind === "api" && value.type.name !== "TBuf"))
+    checkCopy(cx, value, result, node);
   const type = cx.hold(result, annotatedType(cx, (scope.node as ts.FunctionDeclaration).type, value.type), node);
   return [`return ${stored(value, type).code};`];
 }
@@ -107,7 +108,12 @@ function arrayLoop(cx: Context, node: ts.ForOfStatement): string[] {
   const { type, code, items, places } = expression(cx, node.expression);
   const list = node.initializer;
   const isConst = ts.isVariableDeclarationList(list) && list.flags & ts.NodeFlags.Const;
-  if (type.kind !== "array" || !isConst || !ts.isIdentifier(list.declarations[0].name) || !(items ?? places ?? /^\w+$/.test(code)))
+  if (
+    type.kind !== "array" ||
+    !isConst ||
+    !ts.isIdentifier(list.declarations[0].name) ||
+    !(items ?? places ?? /^\w+$/.test(code))
+  )
     refuseSyntax(node);
   const [declaration] = list.declarations;
   const array = items ? cx.temporary(`${cx.localName(nameOf(declaration))}Values`) : code;
@@ -190,7 +196,8 @@ function variable(
   const slot = cx.slotOf(cx.frame.scope, node);
   const name = cx.localName(nameOf(node));
   if (!value) return [`${declarator(cx.typeIn(slot, node), name)};`];
-  if (value.type.kind === "type" || value.type.kind === "string") {
+  const isAlias = value.type.kind === "enum" && isConst && value.isConstant;
+  if (isAlias || value.type.kind === "type" || value.type.kind === "string") {
     bind(cx, slot, value, node);
     return [];
   }

@@ -52,13 +52,15 @@ export function materialise(file: LoadedFile, name: string | undefined, choice: 
   const { program, declarations, findings, sources } = file;
   const declaration = declarations.find((each) => !each.grid && (name === undefined || each.name === name));
   if (!declaration) return undefined;
+  const watchdog = new Watchdog(sources.limits, "seconds");
   try {
-    return new Watchdog(sources.limits, "seconds").guard(() => {
+    return watchdog.guard(() => {
       cursor.site = declaration.site;
       if (declaration.kernel.foreignName) throw new KernelError(t("This launch's kernel is Ascend C already."));
       const { chip, entry, variant, blockDim, autoSync, ...plan } = planLaunch(declaration, {}, choice, sources.limits);
       const buffers = plan.buffers.map(({ buffer }) => buffer);
       checkSize(buffers, sources.limits);
+      watchdog.allowsLongLoops = true;
       return {
         ...{ name: declaration.name, chip: chip.name, shape: entry.shape, blockDim, autoSync },
         location: locationOf(program.sites[declaration.site]),

@@ -38,7 +38,12 @@ export function inProject<Result>({ files }: Pick<Exported, "files">, use: (fold
     "acl/acl.h": RUNTIME,
     "output/empty": "",
   };
-  const plain = (data: Uint8Array) => Buffer.from(Buffer.from(data).toString().replace(/<<<.*>>>/, ""));
+  const plain = (data: Uint8Array) =>
+    Buffer.from(
+      Buffer.from(data)
+        .toString()
+        .replace(/<<<.*>>>/, ""),
+    );
   try {
     writeAll(folder, [
       ...files.map(({ name, data }) => ({ name, data: name === "main.asc" ? plain(data) : data })),
@@ -52,13 +57,31 @@ export function inProject<Result>({ files }: Pick<Exported, "files">, use: (fold
 
 /** What g++ complains of; empty if nothing. */
 export function compile(folder: string, ...args: string[]): string {
-  const flags = ["-std=c++17", "-trigraphs", "-Werror=narrowing", "-Werror=return-type", "-fmax-errors=8", "-I.", "-x", "c++"];
+  const flags = [
+    "-std=c++17",
+    "-trigraphs",
+    "-Werror=narrowing",
+    "-Werror=return-type",
+    "-fmax-errors=8",
+    "-I.",
+    "-x",
+    "c++",
+  ];
   const { error, status, stderr } = spawnSync("g++", [...flags, ...args], { cwd: folder, encoding: "utf8" });
-  assert.ok(!error, "These tests need g++ on the PATH. Without it, nothing checks that exported kernels are valid C++.");
+  assert.ok(
+    !error,
+    "These tests need g++ on the PATH. Without it, nothing checks that exported kernels are valid C++.",
+  );
   return status === 0 ? "" : stderr;
 }
 
 export function assertCompiles(exported: Exported, file = exported.kernelFile): void {
   const complaints = inProject(exported, (folder) => compile(folder, "-fsyntax-only", file));
-  assert.ok(!complaints, complaints.split("\n").filter((line) => line.includes("error")).join("\n"));
+  assert.ok(
+    !complaints,
+    complaints
+      .split("\n")
+      .filter((line) => line.includes("error"))
+      .join("\n"),
+  );
 }

@@ -1,6 +1,14 @@
 // C++ declarations of the API, made from its table and signatures, so that g++ can check an exported kernel.
 import { isDataClass } from "../../../bridge/api/calls";
-import { elementShape, exportedValue, fieldShapes, overloadsOf, tableEntry, typeShape, valueShape } from "../../../bridge/api/signatures";
+import {
+  elementShape,
+  exportedValue,
+  fieldShapes,
+  overloadsOf,
+  tableEntry,
+  typeShape,
+  valueShape,
+} from "../../../bridge/api/signatures";
 import type { ApiParameter, Overload, Shape } from "../../../bridge/api/signatures";
 import SIGNATURES from "../../../bridge/api/signatures.json";
 import { apiFields, qualified, structFields, TYPED_STRUCTS } from "../../../bridge/export/api-names";
@@ -38,7 +46,8 @@ bfloat16_t ToBfloat16(float);
 struct Count { template <class N, class = decltype(N() % 2)> Count(N); };
 }`;
 
-const BY_HAND = /^(sizeof|printf|To(Float|Bfloat16)|ASSERT|assert|ascendc_assert|ASCEND_IS_\w+|g_coreType|GlobalPointer|MatmulType|EVENT_ID\d|PIPE_\w+|Pipe|Std|QuePosition|Pattern|DType|Tensor|ShapedTensor)$/;
+const BY_HAND =
+  /^(sizeof|printf|To(Float|Bfloat16)|ASSERT|assert|ascendc_assert|ASCEND_IS_\w+|g_coreType|GlobalPointer|MatmulType|EVENT_ID\d|PIPE_\w+|Pipe|Std|QuePosition|Pattern|DType|Tensor|ShapedTensor)$/;
 
 function inNamespace(name: string, text: string): string {
   const namespace = qualified(name).split("::").slice(0, -1).join("::");
@@ -46,16 +55,33 @@ function inNamespace(name: string, text: string): string {
 }
 
 /** `variable` names the template parameter for an element type. Nothing is given for a shape that C++ lacks. */
-function spell(shape: Shape, name: string, variable: (element: string) => string, last: string | undefined): string | undefined {
+function spell(
+  shape: Shape,
+  name: string,
+  variable: (element: string) => string,
+  last: string | undefined,
+): string | undefined {
   const { kind, element } = shape;
   const item = () => (/^[$*]/.test(element!) ? variable(element!) : qualified(element!));
-  if (kind === "number") return last && /^(scalar\w*|value|\w+Value|epsilon)$/.test(name) ? last : /scale|alpha|beta|valueIn/i.test(name) ? "float" : "AscendC::Count";
+  if (kind === "number")
+    return last && /^(scalar\w*|value|\w+Value|epsilon)$/.test(name)
+      ? last
+      : /scale|alpha|beta|valueIn/i.test(name)
+        ? "float"
+        : "AscendC::Count";
   if (kind === "boolean") return "bool";
   if (kind === "string") return "const char*";
   if (kind === "enum") return shape.name === "Pipe" ? "pipe_t" : typeShape(shape.name) && qualified(shape.name);
   if (kind === "array") {
     const inner = elementShape(shape);
-    const type = inner.kind === "number" ? (/mask|list/i.test(name) ? "uint64_t" : /pad/i.test(name) ? "uint8_t" : "uint32_t") : spell(inner, name, variable, last);
+    const type =
+      inner.kind === "number"
+        ? /mask|list/i.test(name)
+          ? "uint64_t"
+          : /pad/i.test(name)
+            ? "uint8_t"
+            : "uint32_t"
+        : spell(inner, name, variable, last);
     return type && `${type.startsWith("const") ? type.replace(/&$/, "") : `const ${type}`}*`;
   }
   if (kind === "struct") {
@@ -82,7 +108,15 @@ function templateParameter({ name, shapes: [shape] }: ApiParameter, isOptional: 
 function forms(parameters: ApiParameter[]): [string, Shape][][] {
   if (parameters.length === 0) return [[]];
   const [{ name, shapes, isOptional }, ...rest] = parameters;
-  const longer = shapes.flatMap((shape) => forms(rest).map((form): [string, Shape][] => [[name, shape], ...form]));
+  // A tensor that may have one of several element types gets a type parameter of its own.
+  const merged = new Map<string, Shape>();
+  for (const shape of shapes) {
+    const key = `${shape.kind} ${shape.name}`;
+    merged.set(key, merged.has(key) ? { ...shape, element: "*" } : shape);
+  }
+  const longer = [...merged.values()].flatMap((shape) =>
+    forms(rest).map((form): [string, Shape][] => [[name, shape], ...form]),
+  );
   return isOptional ? [[], ...longer] : longer;
 }
 
@@ -90,17 +124,24 @@ function declareOverload(name: string, owner: string | undefined, { parameters, 
   const isOfTensor = /Tensor$/.test(owner ?? "");
   const roles = tableEntry(name, owner)?.template ?? [];
   const firstOperand = parameters.findIndex(({ shapes: [{ kind }] }) => kind === "class" || kind === "array");
-  const wanted = Math.min(firstOperand < 0 ? Infinity : firstOperand, roles.filter((role) => role === "leading").length);
+  const wanted = Math.min(
+    firstOperand < 0 ? Infinity : firstOperand,
+    roles.filter((role) => role === "leading").length,
+  );
   const leading = parameters.slice(0, wanted);
   const rest = parameters.slice(wanted);
-  if (rest.some(({ isRest }) => isRest)) return [`template <${leading.map((each) => `${templateParameter(each, false)}, `).join("")}class... Rest> ${/^GetMMConfig$/.test(name) ? `constexpr MatmulConfig ${name}(Rest...) { return {}; }` : `void ${name}(Rest...);`}`];
+  if (rest.some(({ isRest }) => isRest))
+    return [
+      `template <${leading.map((each) => `${templateParameter(each, false)}, `).join("")}class... Rest> ${/^GetMMConfig$/.test(name) ? `constexpr MatmulConfig ${name}(Rest...) { return {}; }` : `void ${name}(Rest...);`}`,
+    ];
   return forms(rest).flatMap((form) => {
     const told = leading.map((each) => templateParameter(each, false));
     const variables: string[] = [];
     let last = isOfTensor ? "T" : undefined;
     const variable = (element: string): string => {
       last = element === "*" ? `Any${variables.length}` : element.slice(1);
-      if (!variables.includes(last) && !told.includes(`class ${last}`) && !(isOfTensor && last === "T")) variables.push(last);
+      if (!variables.includes(last) && !told.includes(`class ${last}`) && !(isOfTensor && last === "T"))
+        variables.push(last);
       return last;
     };
     const list = form.map(([parameter, shape]) => {
@@ -110,37 +151,56 @@ function declareOverload(name: string, owner: string | undefined, { parameters, 
       return name === "Init" && type?.includes("Tiling") ? type.replace("&", "*") : type;
     });
     const number = name === "GetValue" ? "T" : "int64_t";
-    const returned = result.kind === "number" ? number : (spell(result, "", variable, last)?.replace(/^const |&$/g, "") ?? "void");
+    const returned =
+      result.kind === "number" ? number : (spell(result, "", variable, last)?.replace(/^const |&$/g, "") ?? "void");
     if (list.includes(undefined)) return [];
     const byRole = roles.flatMap((role, index) => {
       if (role === "leading") return told.splice(0, 1);
-      if (role === "inferred") return [variables.length > 0 ? `class ${variables.shift()}` : `class Unused${index} = void`];
+      if (role === "inferred")
+        return [variables.length > 0 ? `class ${variables.shift()}` : `class Unused${index} = void`];
       return [/config|cfg/i.test(role) ? `const auto& ${role.slice(7)} = g_coreType` : `auto ${role.slice(7)} = 0`];
     });
     const all = [...byRole, ...variables.map((each) => `class ${each}`)];
     const head = `${all.length > 0 ? `template <${all.join(", ")}> ` : ""}`;
-    if (/^Matmul(Config|ApiStaticTiling)$/.test(returned)) return [`${head}constexpr ${returned} ${name}(${list.join(", ").replaceAll("AscendC::Count", "int64_t")}) { return {}; }`];
-    return [`${head}${returned} ${name}(${list.join(", ")})${isOfTensor && !/^Set(?!Value)/.test(name) ? " const" : ""};`];
+    if (/^Matmul(Config|ApiStaticTiling)$/.test(returned))
+      return [
+        `${head}constexpr ${returned} ${name}(${list.join(", ").replaceAll("AscendC::Count", "int64_t")}) { return {}; }`,
+      ];
+    return [
+      `${head}${returned} ${name}(${list.join(", ")})${isOfTensor && !/^Set(?!Value)/.test(name) ? " const" : ""};`,
+    ];
   });
 }
 
 function declareCalls(name: string, owner?: string): string[] {
-  const lines = overloadsOf(owner ? `${owner}.${name}` : name)!.flatMap((overload) => declareOverload(name, owner, overload));
-  return [...new Map(lines.map((line) => [line.replace(/^(template <.*?> )?.*? (\w+\()/, "$1$2").replace(/\w+_(?=[,> ])/g, ""), line])).values()];
+  const lines = overloadsOf(owner ? `${owner}.${name}` : name)!.flatMap((overload) =>
+    declareOverload(name, owner, overload),
+  );
+  return [
+    ...new Map(
+      lines.map((line) => [line.replace(/^(template <.*?> )?.*? (\w+\()/, "$1$2").replace(/\w+_(?=[,> ])/g, ""), line]),
+    ).values(),
+  ];
 }
 
 function declareClass(name: string): string {
   const constructor = overloadsOf(name)?.[0]?.parameters ?? [];
   const roles = tableEntry(name)?.template ?? [];
   const parameters = roles.flatMap((role, index) =>
-    role === "leading" ? (constructor[index] ? [templateParameter(constructor[index], constructor[index].isOptional)] : []) : [`class Extra${index} = void`],
+    role === "leading"
+      ? constructor[index]
+        ? [templateParameter(constructor[index], constructor[index].isOptional)]
+        : []
+      : [`class Extra${index} = void`],
   );
-  const methods = Object.keys(SIGNATURES.calls).filter((key) => key.startsWith(`${name}.`)).map((key) => key.slice(name.length + 1));
+  const methods = Object.keys(SIGNATURES.calls)
+    .filter((key) => key.startsWith(`${name}.`))
+    .map((key) => key.slice(name.length + 1));
   // A subclass's methods are in the table under their base.
   const members = methods.flatMap((method) => declareCalls(method, name));
   if (/Tensor$/.test(name)) members.push(`${name}();`, `${name} operator[](Count) const;`);
   if (name === "LocalTensor") members.push("LocalTensor(TPosition, Count, Count);");
-  if (/^T(Pipe|Que|QueBind|Buf)$/.test(name)) members.push(`${name}();`, `${name}(const ${name}&) = delete;`);
+  if (/^T(Pipe|Que|QueBind)$/.test(name)) members.push(`${name}();`, `${name}(const ${name}&) = delete;`);
   const base = /^TQue/.test(name) ? " : QueueBase" : name === "TBuf" ? " : BufferBase" : "";
   return `${parameters.length > 0 ? `template <${parameters.join(", ")}> ` : ""}struct ${name}${base} {\n${members.join("\n")}\n};`;
 }
@@ -151,7 +211,14 @@ function declareStruct(name: string): string {
   const members = (definedStructs().has(name) ? Object.keys(ranges) : [...shapes.keys()]).map((field) => {
     const [shape] = shapes.get(field) ?? [{ kind: "number", name: "" }];
     const most = ranges[field]?.range?.[1] ?? 2 ** 32;
-    const integer = isDataClass(name) || /^Matmul/.test(name) ? "int32_t" : most < 256 ? "uint8_t" : most < 65536 ? "uint16_t" : "uint32_t";
+    const integer =
+      isDataClass(name) || /^Matmul/.test(name)
+        ? "int32_t"
+        : most < 256
+          ? "uint8_t"
+          : most < 65536
+            ? "uint16_t"
+            : "uint32_t";
     if (shape.kind === "array") return `uint32_t ${field}[16];`;
     const type = spell(shape, field, () => "T", TYPED_STRUCTS.test(name) ? "T" : undefined);
     return type ? `${type.replace("AscendC::Count", integer).replace(/^const |&$/g, "")} ${field};` : "";
@@ -163,21 +230,33 @@ export function apiDeclarations(): string {
   const own = (names: string[]) => names.filter((name) => !BY_HAND.test(name) && tableEntry(name)?.group !== "Host");
   const types = own(Object.keys(SIGNATURES.types)).filter((name) => typeShape(name)!.name === name);
   const enums = types.filter((name) => typeShape(name)!.kind === "enum" && exportedValue(name));
-  const classes = types.filter((name) => typeShape(name)!.kind === "class" && !isDataClass(name) && !/Tiling/.test(name));
-  const structs = new Set([...definedStructs().keys(), ...types.filter((name) => isDataClass(name) || /^Matmul(Config|ApiStaticTiling)$/.test(name))]);
+  const classes = types.filter(
+    (name) => typeShape(name)!.kind === "class" && !isDataClass(name) && !/Tiling/.test(name),
+  );
+  const structs = new Set([
+    ...definedStructs().keys(),
+    ...types.filter((name) => isDataClass(name) || /^Matmul(Config|ApiStaticTiling)$/.test(name)),
+  ]);
   const members = (name: string) => Object.keys(exportedValue(name) as object).filter((key) => !/^-?\d/.test(key));
   const values = own(Object.keys(SIGNATURES.values)).flatMap((name) => {
     const shape = valueShape(name)!;
-    if (shape.kind === "number") return [inNamespace(name, `constexpr int32_t ${name} = ${Number(exportedValue(name))};`)];
+    if (shape.kind === "number")
+      return [inNamespace(name, `constexpr int32_t ${name} = ${Number(exportedValue(name))};`)];
     return structs.has(shape.name) ? [inNamespace(name, `constexpr ${qualified(shape.name)} ${name}{};`)] : [];
   });
-  const functions = own(Object.keys(SIGNATURES.calls)).filter((name) => !name.includes(".") && !types.includes(name) && !/^REGIST|Policy$/.test(name));
-  const policies = Object.keys({ ...SIGNATURES.calls, ...SIGNATURES.values }).filter((name) => /MatmulPolicy$/.test(name));
+  const functions = own(Object.keys(SIGNATURES.calls)).filter(
+    (name) => !name.includes(".") && !types.includes(name) && !/^REGIST|Policy$/.test(name),
+  );
+  const policies = Object.keys({ ...SIGNATURES.calls, ...SIGNATURES.values }).filter((name) =>
+    /MatmulPolicy$/.test(name),
+  );
   return [
     LANGUAGE,
     "namespace AscendC { struct QueueBase {}; struct BufferBase {}; struct TPipe; }",
     ...enums.map((name) => inNamespace(name, `enum class ${name} { ${members(name).join(", ")} };`)),
-    ...[...structs].sort((a, b) => Number(fieldShapes(a).has("cfg")) - Number(fieldShapes(b).has("cfg"))).map((name) => inNamespace(name, declareStruct(name))),
+    ...[...structs]
+      .sort((a, b) => Number(fieldShapes(a).has("cfg")) - Number(fieldShapes(b).has("cfg")))
+      .map((name) => inNamespace(name, declareStruct(name))),
     ...values,
     ...policies.map((name) => inNamespace(name, `struct ${name};`)),
     ...classes.map((name) => inNamespace(name, declareClass(name))),

@@ -32,7 +32,10 @@ describe("exporting the examples", function () {
     for (const [right, wrong] of faults) {
       assert.ok(kernel.includes(right));
       const broken = [{ name: kernelFile, data: Buffer.from(kernel.replace(right, wrong)) }, ...files.slice(1)];
-      assert.match(inProject({ files: broken }, (folder) => compile(folder, "-fsyntax-only", kernelFile)), /error/);
+      assert.match(
+        inProject({ files: broken }, (folder) => compile(folder, "-fsyntax-only", kernelFile)),
+        /error/,
+      );
     }
   });
 });

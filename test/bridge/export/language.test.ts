@@ -61,19 +61,33 @@ describe("exporting TypeScript", function () {
       ["AlignUp(-a, 4)", 8],
       ["- -a", -7],
     ];
-    const { values } = assertExports(scalarKernel("", cases.map(([code]) => code), { top: "const BIG = 100_000;" }));
-    assert.deepEqual(values(cases.length), cases.map(([, value]) => value));
+    const { values } = assertExports(
+      scalarKernel(
+        "",
+        cases.map(([code]) => code),
+        { top: "const BIG = 100_000;" },
+      ),
+    );
+    assert.deepEqual(
+      values(cases.length),
+      cases.map(([, value]) => value),
+    );
   });
 
   it("makes a number a float by its value, by what is assigned to it, or by annotation", () => {
     const body = "let sum = 0; sum += a; const ratio = 1 / b; const stated: ScalarOf<float> = b;";
     const source = scalarKernel(body, ["sum", "ratio", "stated"], { a: "0.5", b: "4", dtype: "float" });
-    const { kernel, values, findings } = assertExports(`import type { ScalarOf } from "ascendc"; ${withImports(source)}`);
+    const { kernel, values, findings } = assertExports(
+      `import type { ScalarOf } from "ascendc"; ${withImports(source)}`,
+    );
     assert.match(kernel, /float a, int64_t b/);
     assert.match(kernel, /float sum = 0\.0f;/);
     assert.match(kernel, /const float stated/);
     assert.deepEqual(values(3), [0.5, 0.25, 4]);
-    assert.deepEqual(findings.map(({ rule }) => rule), ["export-differs"]);
+    assert.deepEqual(
+      findings.map(({ rule }) => rule),
+      ["export-differs"],
+    );
   });
 
   it("translates statements, enums, arrays and structs", () => {
@@ -192,7 +206,10 @@ describe("exporting TypeScript", function () {
       const source = scalarKernel(line, [], { top });
       const { files, findings } = exportSource(source);
       const number = source.split("\n").findIndex((text) => text.includes(line)) + 1;
-      assert.deepEqual(findings.map(({ rule, line }) => [rule, line]), [["not-exportable", number]]);
+      assert.deepEqual(
+        findings.map(({ rule, line }) => [rule, line]),
+        [["not-exportable", number]],
+      );
       assert.match(findings[0].message, message);
       assert.deepEqual(files, []);
     });

@@ -29,7 +29,10 @@ describe("an exported project", function () {
         return { blockDim: 1, args: [a, b, output("NUL", float, [2, 2], matmulOf(a, b))] };
       });`);
     const data = files.filter(({ name }) => name.endsWith(".bin"));
-    assert.deepEqual(data.map(({ name }) => name), ["input/v_X.bin", "input/_x.bin", "golden/NUL_.bin"]);
+    assert.deepEqual(
+      data.map(({ name }) => name),
+      ["input/v_X.bin", "input/_x.bin", "golden/NUL2.bin"],
+    );
     assert.deepEqual(floats(data[2].data), [19, 22, 43, 50]);
   });
 
@@ -87,7 +90,10 @@ describe("writing an exported project", () => {
   });
 
   it("leaves nothing behind when a write fails", () => {
-    assert.throws(() => writeAll(join(folder, "out"), [...files, { name: "b", data: undefined as never }]), /cannot write/);
+    assert.throws(
+      () => writeAll(join(folder, "out"), [...files, { name: "b", data: undefined as never }]),
+      /cannot write/,
+    );
     assert.deepEqual(readdirSync(folder), []);
   });
 });
