@@ -59,7 +59,7 @@ export function findHarm(recording: Recording, outputs: readonly OutputReport[])
       for (const { bases, chip } of programs.keys()) {
         for (const memory of ON_CHIP_MEMORIES) u8.fill(garbage, bases[memory], bases[memory] + chip.capacity[memory]);
       }
-      const replay = new Replay(recording);
+      const replay = new Replay(recording, direction > 0 ? pipe : undefined);
       replay.run((lane) => direction * (lane.core.index - (lane.pipe === pipe ? programs.size : 0)));
       scalars ??= replay.scalars;
       const isSame =
@@ -106,7 +106,11 @@ class Replay {
   private readonly sets = new Map<Channel, Map<Core, number>>();
   private readonly signals = new Map<Flag, number>();
 
-  constructor(private readonly recording: Recording) {
+  constructor(
+    private readonly recording: Recording,
+    /** The pipe whose operations finish as soon as they start. */
+    private readonly eagerPipe: Pipe | undefined,
+  ) {
     this.lanes = [...recording.programs].flatMap(([core, program]) =>
       Array.from({ length: PIPE_COUNT }, (_, pipe) => {
         const places = [...program.keys()].filter((place) => program[place].pipe % Pipe.ALL === pipe);
@@ -143,7 +147,7 @@ class Replay {
     if (instruction.kind === InstructionKind.Operation) {
       lane.inFlight.push(instruction);
       const keepsOrder = pipe === Pipe.S || pipe === Pipe.M || (pipe === Pipe.V && core.launch.autoSync);
-      if (keepsOrder) this.drain(lane);
+      if (keepsOrder || pipe === this.eagerPipe) this.drain(lane);
     } else if (instruction.kind === InstructionKind.Set || instruction.kind === InstructionKind.Barrier) {
       (waitsForAll ? siblings : [lane]).forEach((drained) => this.drain(drained));
       if (instruction.channel) this.set(core, instruction.channel);
