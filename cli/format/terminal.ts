@@ -23,11 +23,6 @@ export function formatCount(count: number, noun: string, plural = `${noun}s`): s
   return `${count.toLocaleString("en-US")} ${count === 1 ? noun : plural}`;
 }
 
-export function formatMicroseconds(time: number): string {
-  const digits = time < 10 ? 2 : time < 1000 ? 1 : 0;
-  return `${time.toLocaleString("en-US", { minimumFractionDigits: digits, maximumFractionDigits: digits })} µs`;
-}
-
 /** Left-aligned columns; the last is not padded. */
 export function formatTable(rows: readonly (readonly string[])[]): string[] {
   const widths = rows[0].map((_, column) => Math.max(...rows.map((row) => row[column].length)));

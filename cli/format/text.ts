@@ -2,10 +2,11 @@ import type { SweepResult } from "../../server/runner/sweep";
 import { PIPE_LABELS } from "../../simulator/chips/pipes";
 import type { LaunchReport, LaunchStatus, OutputReport } from "../../simulator/launch/report";
 import type { Location } from "../../simulator/machine/sites";
+import { formatPercent, formatTime } from "../../simulator/profile/format";
 import type { PipeUse, ProfileSummary } from "../../simulator/profile/summary";
 import type { Finding } from "../../simulator/rules/findings";
 import type { Severity } from "../../simulator/rules/rule";
-import { displayPath, formatCount, formatMicroseconds, formatTable, printable, styled, type Style } from "./terminal";
+import { displayPath, formatCount, formatTable, printable, styled, type Style } from "./terminal";
 
 const SEVERITY_STYLES: Record<Severity, Style> = { error: "red", warning: "yellow", advice: "cyan" };
 const STATUS_STYLES: Record<LaunchStatus, Style> = {
@@ -55,17 +56,13 @@ export function formatLaunch(report: LaunchReport): string[] {
   return [heading, ...details.map((line) => `  ${line}`), ""];
 }
 
-function percent(ratio: number): string {
-  return `${Math.round(ratio * 100)}%`;
-}
-
 function formatProfile({ duration, calibrated, limiting, pipes }: ProfileSummary): string[] {
   const caveat = calibrated ? "" : " (uncalibrated on this chip)";
   const use = ({ pipe, busy, ratio }: PipeUse): string =>
-    `${PIPE_LABELS[pipe]} ${formatMicroseconds(busy)} (${percent(ratio)})`;
+    `${PIPE_LABELS[pipe]} ${formatTime(busy)} (${formatPercent(ratio)})`;
   const kinds = [...new Set(pipes.map(({ core }) => core))];
   return [
-    `estimated ${formatMicroseconds(duration)}${caveat}, limited by ${PIPE_LABELS[limiting.pipe]}`,
+    `estimated ${formatTime(duration)}${caveat}, limited by ${PIPE_LABELS[limiting.pipe]}`,
     ...kinds.map(
       (kind) =>
         `${kind} cores: ${pipes
@@ -94,8 +91,8 @@ export function formatSweep({ name, axes, points }: SweepResult): string[] {
   const rows = points.map(({ rank, point, duration, limiting, reason }) => [
     String(rank ?? "-"),
     ...axes.map((axis) => String(point[axis] ?? "?")),
-    duration === undefined ? "invalid" : formatMicroseconds(duration),
-    limiting ? `${PIPE_LABELS[limiting.pipe]} ${percent(limiting.ratio)}` : (reason ?? ""),
+    duration === undefined ? "invalid" : formatTime(duration),
+    limiting ? `${PIPE_LABELS[limiting.pipe]} ${formatPercent(limiting.ratio)}` : (reason ?? ""),
   ]);
   const caveat = valid.some(({ calibrated }) => !calibrated) ? "; times are uncalibrated on this chip" : "";
   const table = formatTable([["rank", ...axes, "estimated", "limited by"], ...rows]);
