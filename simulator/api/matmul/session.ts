@@ -147,6 +147,14 @@ export class Session {
       );
     }
     const { value: tile } = tiles.next();
+    if (tile && addsToLast && this.contributions.length === 0 && !core.isStatic) {
+      core.report(
+        apiMisuse,
+        t(
+          "enPartialSum has no tile to add to. Pass false for the first part, and call GetTensorC only after the last.",
+        ),
+      );
+    }
     if (!tile) this.restart();
     else if (!buffers) this.contributions = [...(addsToLast ? this.contributions : []), { product, tile }];
     return tile !== undefined;

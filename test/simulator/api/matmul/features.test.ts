@@ -150,6 +150,7 @@ describe("Matmul", () => {
   const faults: [string, Case][] = [
     ["global-bounds", { body: "mm.SetTensorA(aGm[64]); mm.SetTensorB(bGm); mm.IterateAll(cGm);" }],
     ["api-misuse", { body: "mm.SetTensorA(aGm); mm.IterateAll(cGm);" }],
+    ["api-misuse", { body: `${SET} mm.Iterate(true); mm.GetTensorC(cGm);` }],
     ["unsupported", { kind: "vector", body: ALL }],
     [
       "race",
@@ -157,7 +158,7 @@ describe("Matmul", () => {
     ],
   ];
   for (const [rule, each] of faults) {
-    it(`reports ${rule} once`, () =>
+    it(`reports ${rule} once for ${each.body.slice(-40)}`, () =>
       assert.deepEqual(
         run(each).problems.map((problem) => problem.rule),
         [rule],

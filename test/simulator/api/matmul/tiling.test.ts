@@ -139,6 +139,21 @@ describe("the tiling rule", () => {
     for (const config of ["CFG_NORM", "CFG_MDL", NBUFFER]) assert.deepEqual(problemsOf({}, { config }), []);
   });
 
+  it("judges what is known of a tiling, and nothing else", () => {
+    const unknown = Object.fromEntries(Object.keys(new api.TCubeTiling()).map((name) => [name, NaN]));
+    const [a, c] = [api.MatmulType(GM, ND, api.half), api.MatmulType(GM, ND, api.float)];
+    const faultsOf = (known: object) =>
+      tilingFaults({
+        chip: DEFAULT_CHIP,
+        cores: 24,
+        types: { a, b: a, c, bias: c },
+        config: api.CFG_MDL,
+        tiling: Object.assign(new api.TCubeTiling(), unknown, known),
+      });
+    assert.deepEqual(faultsOf({}), []);
+    assert.match(faultsOf({ baseM: 256, baseN: 256 })[0].message, /262,144 B of L0C/);
+  });
+
   const cases: [string, object, Parameters<typeof problemsOf>[1]?][] = [
     ["stepKa is 0", { stepKa: 0 }],
     ["iterateOrder is 2", { iterateOrder: 2 }],
