@@ -28,7 +28,7 @@ export default defineConfig(
   {
     rules: {
       eqeqeq: "error",
-      "@typescript-eslint/no-unused-vars": ["error", { argsIgnorePattern: "^_" }],
+      "@typescript-eslint/no-unused-vars": ["error", { argsIgnorePattern: "^_", ignoreRestSiblings: true }],
       // The vendor's enums have several names for one value.
       "@typescript-eslint/no-duplicate-enum-values": "off",
     },

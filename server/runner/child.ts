@@ -26,12 +26,9 @@ async function handle({ job, translations }: JobRequest): Promise<void> {
       send({ kind: "progress", fraction });
     },
   });
-  const { findings, launches, sweeps, files } = result;
-  send({
-    kind: "done",
-    result: { findings, launches, sweeps, files },
-    peakBytes: process.resourceUsage().maxRSS * 1024,
-  });
+  // Each launch's result has been sent already.
+  const { results: _, ...rest } = result;
+  send({ kind: "done", result: rest, peakBytes: process.resourceUsage().maxRSS * 1024 });
 }
 
 /** A busy process never sees its channel close, so a thread watches for the parent's death. */
