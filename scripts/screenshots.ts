@@ -21,8 +21,8 @@ async function shoot(editor: Editor, name: string, prepare?: () => Promise<void>
 }
 
 async function showFinding(editor: Editor): Promise<void> {
-  await editor.page.setViewportSize({ width: 1280, height: 520 });
-  await editor.replace(ADD, "48, 16384", "48, 20480");
+  await editor.page.setViewportSize({ width: 1280, height: 640 });
+  await editor.replace(ADD, "8 * 2048, 8, 128", "8 * 20480, 8, 20480");
   await expectProblem(editor, ADD, "buffer-capacity", /InitBuffer/, /UB/);
   await shoot(editor, "finding", async () => {
     await editor.open(ADD, "InitBuffer(this.outQueueZ");

@@ -7,22 +7,21 @@ import { checkTrust } from "./trust";
 
 const PATIENCE_MILLISECONDS = 60_000;
 
-/** Tells whether a session has started. */
 export async function debugLaunch(
   context: vscode.ExtensionContext,
   server: Server,
   { uri, name }: LaunchReference,
-): Promise<boolean> {
-  if (!checkTrust()) return false;
+): Promise<void> {
+  if (!checkTrust()) return;
   const launches = await server.request("ascendc/listLaunches", { uri });
   const core = await askForCore(launches.find((launch) => launch.name === name)?.kernel);
-  if (core === undefined) return false;
+  if (core === undefined) return;
 
   const file = vscode.Uri.parse(uri);
   const settings = vscode.workspace.getConfiguration("ascendc");
   const limits = Object.entries(settings.get<object>("limits") ?? {});
   const dist = context.asAbsolutePath("dist");
-  return vscode.debug.startDebugging(vscode.workspace.getWorkspaceFolder(file), {
+  await vscode.debug.startDebugging(vscode.workspace.getWorkspaceFolder(file), {
     type: "node",
     request: "launch",
     name: vscode.l10n.t("{0}, core {1}", name, core),

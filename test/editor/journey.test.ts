@@ -210,19 +210,6 @@ describe("the journey, with the packed extension", function () {
     });
   });
 
-  it("marks results as outdated by an edit, and shows that one buffer ends the overlap", async () => {
-    assert.ok((await overlapInPanel()) > 0);
-    await editor().replace(ADD, "BUFFER_NUM = 2", "BUFFER_NUM = 1");
-    const banner = editor().webview().getByText("Outdated:");
-    await banner.waitFor();
-    await expectLens(editor(), ADD, 'launch("aligned"', /^(?!.*passed)|outdated/i);
-    await editor().webview().getByRole("button", { name: "Run again" }).last().click();
-    await banner.waitFor({ state: "detached" });
-    await expectVerdict(editor(), "aligned", "Passed");
-    assert.equal(await overlapInPanel(), 0);
-    await editor().revert(ADD);
-  });
-
   it("cancels a run from its progress notification", async () => {
     // Each expected value now takes 20 ms, so the run cannot end by itself first.
     const slowSum = "{ for (const end = Date.now() + 20; Date.now() < end; ); return x.at(i) + y.at(i); }";
@@ -238,6 +225,19 @@ describe("the journey, with the packed extension", function () {
   it("runs the large launch with values", async () => {
     await editor().clickLens(ADD, 'launch("large"', "Run kernel");
     await expectVerdict(editor(), "large", "Passed");
+  });
+
+  it("marks results as outdated by an edit, and shows that one buffer ends the overlap", async () => {
+    assert.ok((await overlapInPanel()) > 0);
+    await editor().replace(ADD, "BUFFER_NUM = 2", "BUFFER_NUM = 1");
+    const banner = editor().webview().getByText("Outdated:");
+    await banner.waitFor();
+    await expectLens(editor(), ADD, 'launch("large"', /^(?!.*passed)|outdated/i);
+    await editor().webview().getByRole("button", { name: "Run again" }).last().click();
+    await banner.waitFor({ state: "detached" });
+    await expectVerdict(editor(), "large", "Passed");
+    assert.equal(await overlapInPanel(), 0);
+    await editor().revert(ADD);
   });
 
   it("warns of the matmul tiles that miss a 512 B boundary, and of nothing else", async () => {
