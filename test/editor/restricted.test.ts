@@ -5,17 +5,16 @@ import { expectLens, expectProblem } from "./support/expectations";
 import { useEditor } from "./support/suite";
 
 const FILE = "add.asc.ts";
+const ADD = examples(FILE)[FILE];
 
 /**
  * Its first statement throws a text that exists only once the code has run, so that text anywhere in the editor
  * shows that it has. It also has a fault that follows from constants, and reading alone cannot know that it throws.
  */
-const SOURCE = examples(FILE)
-  [FILE].replace(
-    "const BUFFER_NUM",
-    'if (Date.now() > 0) throw new Error("nar edoc eht".split("").reverse().join(""));\n$&',
-  )
-  .replace("this.xGm[offset], count)", "this.xGm[offset], 100)");
+const SOURCE = ADD.replace(
+  "const BUFFER_NUM",
+  'if (Date.now() > 0) throw new Error("nar edoc eht".split("").reverse().join(""));\n$&',
+).replace("this.xGm[offset], count)", "this.xGm[offset], 100)");
 const PROOF = /the code ran/;
 
 describe("Restricted Mode", function () {
