@@ -9,7 +9,8 @@ import { convert } from "../translate/conversions";
 import { anyEffect, ASSIGNMENT, literal, PRIMARY, primary, quote, within, type Expr } from "../translate/expr";
 import { initialize } from "../translate/construction";
 import { describe, INT32, INT64, integerType, UINT32, type ApiType, type CType } from "../translate/types";
-import { fitArgument, isDataClass } from "./calls";
+import { isDataClass } from "./calls";
+import { fitArgument } from "./matching";
 import { typeOfShape } from "./names";
 import { exportedValue, fieldShapes, typeShape, type Shape } from "./signatures";
 
