@@ -60,9 +60,9 @@ export function Fill<T extends DType>(dst: GlobalTensor<T>, size: number, value:
 export function Fill(
   dst: GlobalTensor<DType> | LocalTensor<FillType>,
   second: InitConstValueParams | number,
-  value = 0,
+  value: number | bigint = 0,
 ): void {
-  if (dst instanceof GlobalTensor) InitGlobalMemory(dst, second as number, value);
+  if (dst instanceof GlobalTensor) InitGlobalMemory(dst, second as number, value as number);
   else InitConstValue(dst, second as InitConstValueParams);
 }
 
