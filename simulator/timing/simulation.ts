@@ -3,6 +3,8 @@
 import { Pipe } from "../chips/pipes";
 import type { ChipTiming } from "../chips/timing";
 import { InstructionKind } from "../machine/instruction";
+import { KernelError } from "../machine/interrupts";
+import { t } from "../text";
 import { CoreRun, NONE, type Lane } from "./lanes";
 import { MemorySystem } from "./memory-system";
 import { Pipes } from "./pipes";
@@ -47,6 +49,8 @@ class Simulation {
   private readonly cores: CoreRun[];
   private readonly coresPerBlock: number;
   private readonly pipes: Pipes;
+  /** Cores whose scalar unit can go on although none of their pipes has moved. */
+  private readonly resumed: CoreRun[] = [];
 
   constructor(
     private readonly trace: Trace,
@@ -71,6 +75,10 @@ class Simulation {
     for (let first = 0; first < this.cores.length; first += this.coresPerBlock) this.startBlock(first, 0);
     for (let steps = 1; ; steps++) {
       if (steps % POLL_INTERVAL === 0) poll?.();
+      if (this.resumed.length > 0) {
+        this.issue(this.resumed.pop()!);
+        continue;
+      }
       let lane = woken.pop();
       if (!lane) {
         lane = copying.pop();
@@ -96,7 +104,7 @@ class Simulation {
       const core = this.cores[physicalIndex];
       this.timeline.cores[index].start = time;
       core.begin(index, runs, time + this.timing.blockStartCycles);
-      this.pipes.woken.push(core.lanes[Pipe.S]);
+      this.resumed.push(core);
     }
   }
 
@@ -169,10 +177,13 @@ class Simulation {
       const lane = core.run < core.runs.length ? core.laneOf(this.timeline.pipe[core.nextId]) : undefined;
       if (!lane || lane.queued < lane.depth || core.lanes[Pipe.S].head !== NONE) continue;
       lane.depth *= 2;
-      this.pipes.woken.push(core.lanes[Pipe.S]);
+      this.resumed.push(core);
     }
-    if (running.length > 0 && this.pipes.woken.length === 0)
-      throw new Error("The timing model cannot order the stream.");
+    if (running.length > 0 && this.resumed.length === 0) {
+      throw new KernelError(
+        t("UnitFlag makes an Mmad and a Fixpipe wait for each other, against the order of the flags."),
+      );
+    }
     return running.length > 0;
   }
 }
