@@ -55,7 +55,7 @@ export function plot(results: readonly Result[]): string {
     ),
     ...panel(
       LEFT + SIZE + GAP,
-      "Error (the band is ±15%; larger errors sit on the edge)",
+      "Error (the band is ±15%)",
       [-60, -45, -30, -15, 0, 15, 30, 45, 60].map((error) => [errorY(error / 100), `${error}%`]),
       [band, line(0, SIZE / 2, SIZE, SIZE / 2, "#888")],
       dots(({ measured, predicted }) => errorY(totalError(measured, predicted))),

@@ -145,7 +145,7 @@ function mdlFor([singleCoreM, singleCoreN, singleCoreK]: Triple) {
 
 const base: Triple = [128, 256, 64];
 
-// The single-core runs compute a corner of C. On the chip, L2 serves over 97% of their reads, so here it starts warm.
+// The single-core runs compute a corner of C. The full runs reuse each input at least 32 times, so L2 starts warm.
 const NORM = { sample: true, base, config: CFG_NORM, tiling: steps(1, 1, 1, 1) };
 productLaunch("matmul-0-single-core-base64", {
   ...NORM,
