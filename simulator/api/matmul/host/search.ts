@@ -130,8 +130,9 @@ function costOf(
   const storing = (m * n * types.c.T.bytes * (k < shape[K] ? 2 : 1)) / BYTES_OUT_PER_CYCLE;
   // A squarer share touches fewer different bytes, so more of its reads hit L2.
   const missing = ((m + n) * k * bytes) / BYTES_IN_PER_CYCLE / 16;
-  // Among equals, the wider tile has the longer rows.
-  return Math.max(computing, loading) + Math.min(computing, loading) / 4 + missing + storing * penalty - baseN / 1024;
+  // Among equals, the wider share and the wider tile have the longer rows.
+  const width = n / shape[N] + baseN / 1024;
+  return Math.max(computing, loading) + Math.min(computing, loading) / 4 + missing + storing * penalty - width;
 }
 
 interface Candidate {
