@@ -91,7 +91,10 @@ function optionsOf(cx: Context, node: Call, roles: readonly TemplateRole[]): Map
 export function apiCall(cx: Context, name: string, node: Call, receiver?: Expr): Expr {
   const owner = receiver && "name" in receiver.type ? receiver.type.name : undefined;
   const entry = tableEntry(name, owner);
-  const options = optionsOf(cx, node, entry?.template ?? []);
+  const options = optionsOf(cx, node, [
+    ...(entry?.template ?? []),
+    ...(name.startsWith("Reduce") ? ["option:isReuseSource" as const] : []),
+  ]);
   const given = [...(node.arguments ?? [])].slice(0, options ? -1 : undefined);
   while (given.at(-1)?.getText() === "undefined") given.pop();
   const args = unordered(cx, given, (argument) => expression(cx, argument));
@@ -112,18 +115,16 @@ export function apiCall(cx: Context, name: string, node: Call, receiver?: Expr):
   if (name === "GetValue") cx.effects.loads++;
   else if (!ts.isNewExpression(node) && !PURE.test(name)) cx.effects.acts++;
   if (receiver?.type.kind === "tensor" && /^Set(?!Value)/.test(name)) mutate(cx, receiver, node);
-  const roles = rolesFor(name, entry?.template ?? [], overload, args);
-  const firstTensor = args.findIndex(({ type }) => type.kind === "tensor");
-  const leading = Math.min(
-    firstTensor < 0 ? args.length : firstTensor,
-    roles.filter((role) => role === "leading").length,
-  );
+  const roles = rolesFor(name, owner, overload);
+  const leading = leadingCount(overload, roles);
   const operands = args.slice(leading).map((argument, offset) => {
     const index = leading + offset;
     const tensors = args.slice(0, index).filter((_, at) => !/tmp/i.test(parameterAt(overload, at)!.name));
     const element = [...(receiver ? [receiver] : []), ...tensors].map(elementOf).findLast(Boolean);
     return operand(cx, name, argument, parameterAt(overload, index)!, element, given[index]);
   });
+  if ([...(options?.keys() ?? [])].some((key) => !roles.includes(`option:${key}`)))
+    refuse(node, t("This form of {0} cannot be exported.", name));
   const constants = args.slice(0, leading).map((argument, index) => compileTime(cx, argument, given[index]));
   const callee = receiver ? memberCode(receiver, name) : qualified(name);
   const [key, test] = [...(options ?? [])].find(([, { isConstant }]) => !isConstant) ?? [];
@@ -141,20 +142,27 @@ export function memberCode(object: Expr, name: string): string {
   return object.code.startsWith("*") ? `${object.code.slice(1)}->${name}` : `${within(object, PRIMARY)}.${name}`;
 }
 
+/** How many of the first parameters are data types or enums. */
+function staticCount({ parameters }: Overload): number {
+  const count = parameters.findIndex(({ shapes: [{ kind }] }) => kind !== "dtype" && kind !== "enum");
+  return count < 0 ? parameters.length : count;
+}
+
 /** The table has one list of roles for each name, and a few names have several forms. */
-function rolesFor(
-  name: string,
-  roles: readonly TemplateRole[],
-  { parameters }: Overload,
-  args: Expr[],
-): TemplateRole[] {
-  const count = args.findIndex(({ type }) => type.kind !== "type" && type.kind !== "enum");
-  const statics = Array<TemplateRole>(count < 0 ? args.length : count).fill("leading");
-  if (parameters[0]?.shapes[0].name === "ReducePattern") return ["inferred", "leading", "option:isReuseSource"];
-  if (/^(AllocTensor|EnQue|DeQue|Cast|TransDataTo5HD)$/.test(name) && statics.length > 0) return statics;
-  const [first] = args;
-  const hasNone = first && ["tensor", "array"].includes(first.type.kind) && roles.includes("leading");
-  return hasNone ? roles.filter((role) => role !== "leading") : [...roles];
+export function rolesFor(name: string, owner: string | undefined, overload: Overload): readonly TemplateRole[] {
+  if (overload.parameters[0]?.shapes[0].name === "ReducePattern")
+    return ["inferred", "leading", "option:isReuseSource"];
+  const hasForms = /^(AllocTensor|EnQue|DeQue|Cast|TransDataTo5HD|SetVectorMask)$/.test(name);
+  const roles = tableEntry(name, owner)?.template ?? [];
+  const count = name === "CrossCoreWaitFlag" ? overload.parameters.length - 1 : hasForms ? staticCount(overload) : 0;
+  if (count > leadingCount(overload, roles)) return Array<TemplateRole>(count).fill("leading");
+  return leadingCount(overload, roles) > 0 ? roles : roles.filter((role) => role !== "leading");
+}
+
+/** How many of the first parameters are template arguments in C++. An operand never is. */
+export function leadingCount({ parameters }: Overload, roles: readonly TemplateRole[]): number {
+  const operand = parameters.findIndex(({ name, shapes: [{ kind }] }) => kind === "class" || kind === "array");
+  return Math.min(operand < 0 ? parameters.length : operand, roles.filter((role) => role === "leading").length);
 }
 
 function templateArguments(

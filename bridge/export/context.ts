@@ -2,24 +2,25 @@
 import ts from "typescript";
 import { isVendorName } from "../../simulator/api/missing-names";
 import { SourceFault } from "../../simulator/loader/compiled-module";
-import { defineRule } from "../../simulator/rules/rule";
+import type { Rule } from "../../simulator/rules/rule";
 import { t } from "../../simulator/text";
 import { isApiName } from "../api/signatures";
 import { FLOAT, isNumber, signatureOf, widened, type Expr, type Flag, type Scope, type Slot, type Type } from "./model";
 import { descendants, nameOf, placeOf, type SourceProgram } from "./program";
 import { identifier } from "./text";
 
-export const notExportable = defineRule({
+// No check reports these two, so they are not in the registry of rules.
+export const notExportable: Rule = {
   id: "not-exportable",
   severity: "error",
   summary: "This TypeScript has no faithful form in Ascend C, so nothing is exported.",
-});
+};
 
-export const exportDiffers = defineRule({
+export const exportDiffers: Rule = {
   id: "export-differs",
   severity: "warning",
   summary: "The exported kernel may behave differently here from the simulated one.",
-});
+};
 
 export class Refusal extends SourceFault {
   /** Whether it only follows from another. */
@@ -38,6 +39,9 @@ export function refuseSyntax(node: ts.Node): never {
 /** Functions of the C library, which the host program's headers declare. */
 const C_LIBRARY =
   /^(a?(sin|cos|tan)h?|exp2?|log(2|10)?|pow|sqrt|erfc?|f?abs|floor|ceil|round|trunc|gamma|[jy][01n]|div|index|time|clock|rand(om)?|read|write|remove|rename|free|exit|select|signal|system|sync|link|pipe|open|close|min|max|FILE)$/;
+
+/** The kernel names its file, and some systems ignore case or keep names for devices. */
+const TAKEN_FILE = /^(main|con|prn|aux|nul|com\d|lpt\d)$/i;
 
 /** One definition of the output, in this pass. */
 export interface Item {
@@ -118,7 +122,8 @@ export class Context {
   }
 
   newGlobal(wanted: string): string {
-    const isTaken = (name: string): boolean => this.globalNames.has(name) || C_LIBRARY.test(name) || isApiName(name);
+    const isTaken = (name: string): boolean =>
+      this.globalNames.has(name) || C_LIBRARY.test(name) || TAKEN_FILE.test(name) || isApiName(name);
     const name = this.unused(identifier(wanted), wanted, (name) => isTaken(name) || isVendorName(name));
     this.globalNames.add(name);
     this.hasLearnt = true;

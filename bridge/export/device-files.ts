@@ -62,7 +62,7 @@ export function deviceFiles({ cx, scope, parameters }: TranslatedKernel, launch:
   const others = [...cx.items.keys()].filter((each) => !each.owner && each !== scope);
   const definitions = [...inOrder(cx, others).filter((each) => !structs.includes(each)), scope];
   const names = [...cx.apiNames];
-  const usesMatmul = names.some((name) => /Matmul|TCubeTiling|^CFG_/.test(name));
+  const usesMatmul = names.some((name) => /Matmul|TCubeTiling/.test(name));
   const header = `${scope.name}_tiling.h`;
   const [first] = scope.node.getSourceFile().statements;
   const helpers = [...cx.helpers].sort().map((name) => {

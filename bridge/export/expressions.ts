@@ -11,7 +11,7 @@ import { PRIMARY, signatureOf, UNARY, VOID, within, type Expr, type Slot } from 
 import { binaryOperation, literal, mathCall, negated, signed, stored, toWhole, truthOf } from "./numbers";
 import { bare, functionOf, nameOf } from "./program";
 import { arrayOf, arrayType, objectLiteral, paramsField } from "./records";
-import { bind, checkCopy, isCompileTime, mutate, retain, unordered } from "./sharing";
+import { bind, checkCopy, isCompileTime, mutate, refuseOrder, retain, unordered } from "./sharing";
 import { stringLiteral } from "./text";
 
 const { SyntaxKind } = ts;
@@ -211,6 +211,7 @@ function assignment(cx: Context, node: ts.BinaryExpression, operator: string): E
   const left = bare(node.left);
   const { slot, holder } = assignedSlot(cx, left);
   const combine = operator.slice(0, -1);
+  const before = { ...cx.effects };
   const done = (code: string, type = VOID): Expr => {
     if (holder || !ts.isExpressionStatement(node.parent)) cx.effects.writes++;
     return { code, type, precedence: ASSIGNMENT };
@@ -243,10 +244,11 @@ function assignment(cx: Context, node: ts.BinaryExpression, operator: string): E
   if (type.kind === "api" || type.kind === "object" || slot.flags.has("pointer")) refuseSyntax(node);
   if (!isFirst) cx.learn(slot, "reassigned");
   checkCopy(cx, value, slot, node.right);
-  const { writes } = cx.effects;
   const target = old ?? expression(cx, left);
+  // C++ works out the value before the index, and JavaScript after it.
+  if (ts.isElementAccessExpression(left) && cx.effects.writes > before.writes) refuseOrder(node);
   const isShort = /^[-+*%]$/.test(combine) && right.type.kind === type.kind;
-  if (cx.effects.writes > writes && cx.effects.reads > 0 && !right.isConstant) refuseSyntax(node);
+
   if (isShort) return done(`${target.code} ${operator} ${signed(right).code}`, type);
   if (combine && /\+\+|--|\(/.test(left.getText())) refuseSyntax(node);
   return done(`${target.code} = ${stored(value, type).code}`, type);

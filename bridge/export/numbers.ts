@@ -127,7 +127,11 @@ export function binaryOperation(cx: Context, operator: string, left: Expr, right
   if (left.value !== undefined && right.value !== undefined) return folded(operator, left, right, at);
   if (a.kind === "bigint" || b.kind === "bigint") refuse(at, t("A bigint can be computed only from constants."));
   const isWhole = a.kind === "integer" && b.kind === "integer";
-  if (isEquality || /^[<>]=?$/.test(operator))
+  const isComparison = isEquality || /^[<>]=?$/.test(operator);
+  const mayRound = ({ type, value, quotient }: Expr): boolean =>
+    !!quotient || (type.kind === "integer" && value === undefined);
+  if (isComparison && !isWhole && [left, right].some(mayRound)) warnOfFloat(cx, at);
+  if (isComparison)
     return isWhole
       ? infix(signed(left), operator, signed(right), BOOL)
       : infix(toFloat(left), operator, toFloat(right), BOOL);
@@ -147,8 +151,12 @@ export function binaryOperation(cx: Context, operator: string, left: Expr, right
   }
   const result = infix(toFloat(left), operator, toFloat(right), FLOAT);
   if (isWhole) return { ...result, quotient: [left, right] };
-  cx.warn(at, t("The exported kernel computes this in float, and the simulator in double. The last bits may differ."));
+  warnOfFloat(cx, at);
   return result;
+}
+
+function warnOfFloat(cx: Context, at: ts.Node): void {
+  cx.warn(at, t("The exported kernel computes this in float, and the simulator in double. The last bits may differ."));
 }
 
 /** Whether a quotient goes into a variable or into more arithmetic, and not straight into a call that rounds it. */

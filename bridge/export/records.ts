@@ -10,7 +10,7 @@ import { expression, member } from "./expressions";
 import { cast, declarator, FLOAT, INT64, isNumber, listOf, primary, type Expr, type Scope, type Type } from "./model";
 import { isFloatType, literal, signed, stored, toElement, toWhole } from "./numbers";
 import { bare, nameOf } from "./program";
-import { checkCopy } from "./sharing";
+import { checkCopy, refuseOrder } from "./sharing";
 import { commentsBefore, indented, withComments } from "./text";
 
 const MAX_ARRAY_LENGTH = 4096;
@@ -138,8 +138,7 @@ export function objectLiteral(cx: Context, node: ts.ObjectLiteralExpression): Ex
   const effects = cx.effects.acts + cx.effects.writes;
   const values = properties.map(({ translate }) => translate());
 
-  if (cx.effects.acts + cx.effects.writes > effects)
-    refuse(node, t("C++ does not fix the order of these operands, and it matters. Put this one in a variable first."));
+  if (cx.effects.acts + cx.effects.writes > effects) refuseOrder(node);
   const annotation = ts.isVariableDeclaration(node.parent) ? node.parent.type : undefined;
   const stated = annotation && ts.isTypeReferenceNode(annotation) && cx.program.resolve(annotation.typeName)?.api;
   const isStated =

@@ -71,14 +71,14 @@ export function unordered<Node extends ts.Node, Result>(
     const before = { ...cx.effects };
     const result = translate(node, index);
     const effects = EFFECTS.filter((effect) => cx.effects[effect] > before[effect]);
-    if (effects.some((effect) => CONFLICTS[effect].some((other) => seen.has(other))))
-      refuse(
-        node,
-        t("C++ does not fix the order of these operands, and it matters. Put this one in a variable first."),
-      );
+    if (effects.some((effect) => CONFLICTS[effect].some((other) => seen.has(other)))) refuseOrder(node);
     for (const effect of effects) seen.add(effect);
     return result;
   });
+}
+
+export function refuseOrder(node: ts.Node): never {
+  refuse(node, t("C++ does not fix the order of these operands, and it matters. Put this one in a variable first."));
 }
 
 /** An expression that is needed when compiling. A parameter or field that it names is then replaced by its value. */

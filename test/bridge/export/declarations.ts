@@ -11,6 +11,7 @@ import {
 } from "../../../bridge/api/signatures";
 import type { ApiParameter, Overload, Shape } from "../../../bridge/api/signatures";
 import SIGNATURES from "../../../bridge/api/signatures.json";
+import { ELEMENT_VALUE, FLOAT_VALUE, leadingCount, rolesFor } from "../../../bridge/export/api-calls";
 import { apiFields, qualified, structFields, TYPED_STRUCTS } from "../../../bridge/export/api-names";
 import { definedStructs } from "../../../simulator/api/structs";
 
@@ -64,11 +65,7 @@ function spell(
   const { kind, element } = shape;
   const item = () => (/^[$*]/.test(element!) ? variable(element!) : qualified(element!));
   if (kind === "number")
-    return last && /^(scalar\w*|value|\w+Value|epsilon)$/.test(name)
-      ? last
-      : /scale|alpha|beta|valueIn/i.test(name)
-        ? "float"
-        : "AscendC::Count";
+    return last && ELEMENT_VALUE.test(name) ? last : FLOAT_VALUE.test(name) ? "float" : "AscendC::Count";
   if (kind === "boolean") return "bool";
   if (kind === "string") return "const char*";
   if (kind === "enum") return shape.name === "Pipe" ? "pipe_t" : typeShape(shape.name) && qualified(shape.name);
@@ -120,14 +117,11 @@ function forms(parameters: ApiParameter[]): [string, Shape][][] {
   return isOptional ? [[], ...longer] : longer;
 }
 
-function declareOverload(name: string, owner: string | undefined, { parameters, result }: Overload): string[] {
+function declareOverload(name: string, owner: string | undefined, overload: Overload): string[] {
+  const { parameters, result } = overload;
   const isOfTensor = /Tensor$/.test(owner ?? "");
-  const roles = tableEntry(name, owner)?.template ?? [];
-  const firstOperand = parameters.findIndex(({ shapes: [{ kind }] }) => kind === "class" || kind === "array");
-  const wanted = Math.min(
-    firstOperand < 0 ? Infinity : firstOperand,
-    roles.filter((role) => role === "leading").length,
-  );
+  const roles = rolesFor(name, owner, overload);
+  const wanted = leadingCount(overload, roles);
   const leading = parameters.slice(0, wanted);
   const rest = parameters.slice(wanted);
   if (rest.some(({ isRest }) => isRest))
@@ -189,7 +183,7 @@ function declareClass(name: string): string {
   const parameters = roles.flatMap((role, index) =>
     role === "leading"
       ? constructor[index]
-        ? [templateParameter(constructor[index], constructor[index].isOptional)]
+        ? [templateParameter({ ...constructor[index], name: `own${index}` }, constructor[index].isOptional)]
         : []
       : [`class Extra${index} = void`],
   );

@@ -90,6 +90,17 @@ describe("exporting TypeScript", function () {
     );
   });
 
+  it("warns where a quotient is taken to be whole, or is compared as a float", () => {
+    const source = scalarKernel("const parts = a / b;\nconst isBelow = b < b / 3;", ["parts % 3", "isBelow ? 1 : 0"], {
+      a: "8",
+    });
+    const { findings, values } = assertExports(source);
+    assert.deepEqual(values(2), [1, 0]);
+    assert.equal(findings.length, 2);
+    assert.match(findings[0].message, /whole in this launch/);
+    assert.match(findings[1].message, /computes this in float/);
+  });
+
   it("translates statements, enums, arrays and structs", () => {
     const top = `enum Step { One = 1, Two }
       const TABLE = [3, 5, 8];
@@ -160,7 +171,7 @@ describe("exporting TypeScript", function () {
     const body = `const params = { dstRepStride: 8 };
       Adds(values, values, 5, [0xffn, 0n], 1, params);
       PipeBarrier(PIPE_V);
-      SetVectorMask(int32_t, 4);
+      SetVectorMask(int32_t, MaskMode.NORMAL, 4);
       Muls(values, values, b, MASK_PLACEHOLDER, 1, {}, { isSetMask: false });
       ResetMask();
       const id = GetTPipePtr().FetchEventID(HardEvent.V_S);
@@ -196,6 +207,7 @@ describe("exporting TypeScript", function () {
     ["a variable of two types", "let v = values; v = values.ReinterpretCast(float);", /one type/],
     ["a depth that is not constant", "const q = new TQue(TPosition.VECIN, b);", /template argument/],
     ["operands whose order matters", "let n = a; const m = n++ + n;", /order/],
+    ["an index that its value changes", "const list = [0, 0]; let n = 0; list[n] = n++;", /order/],
     ["a variable of the module", "const n = calls;", /must be a const/, "let calls = 0;"],
     ["an object under two names", "let p = { n: 1 }; const q = { n: p }; p.n = 2;", /copy this object/],
     ["a change to a constant", "SHAPE.n = a;", /constant/, "const SHAPE = { n: 1 };"],
