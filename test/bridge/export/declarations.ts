@@ -124,6 +124,8 @@ function declareOverload(name: string, owner: string | undefined, overload: Over
   const wanted = leadingCount(overload, roles);
   const leading = parameters.slice(0, wanted);
   const rest = parameters.slice(wanted);
+  // A leading argument that another form takes as an option is one and the same template parameter in C++.
+  if (leading.some((each) => tableEntry(name, owner)?.template?.includes(`option:${each.name}`))) return [];
   if (rest.some(({ isRest }) => isRest))
     return [
       `template <${leading.map((each) => `${templateParameter(each, false)}, `).join("")}class... Rest> ${/^GetMMConfig$/.test(name) ? `constexpr MatmulConfig ${name}(Rest...) { return {}; }` : `void ${name}(Rest...);`}`,
