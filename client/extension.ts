@@ -4,7 +4,7 @@ import { exportCpp, importCpp } from "./commands/bridge";
 import { debugLaunch } from "./commands/debug";
 import { chooseLaunch, followLaunch, insertLaunch, insertMissingLaunch } from "./commands/launches";
 import { newKernel } from "./commands/new-kernel";
-import { registerCommands } from "./commands/register";
+import { registerCommands, startedCommands } from "./commands/register";
 import { Runner } from "./commands/run";
 import { isKernel } from "./documents";
 import { registerPanel } from "./panel/host";
@@ -13,9 +13,10 @@ import { registerSnippets } from "./snippets";
 import { KernelStatus, selectChip } from "./status";
 import { LaunchTests } from "./test-explorer";
 
-/** What other extensions can ask of this one. */
+/** What the tests in a real editor cannot see from outside. */
 export interface ExtensionApi {
   isServerRunning(): boolean;
+  startedCommands(): number;
 }
 
 let running: Server | undefined;
@@ -64,7 +65,7 @@ export function activate(context: vscode.ExtensionContext): ExtensionApi {
     }),
   );
   vscode.workspace.textDocuments.forEach(notice);
-  return { isServerRunning: () => server.isStarted };
+  return { isServerRunning: () => server.isStarted, startedCommands };
 }
 
 export function deactivate(): Promise<void> | undefined {

@@ -3,8 +3,7 @@ import assert from "node:assert/strict";
 import { existsSync, readdirSync } from "node:fs";
 import { describe, it } from "mocha";
 import type * as vscode from "vscode";
-import type { ExtensionApi } from "../../client/extension";
-import { contributes, name, publisher } from "../../package.json";
+import { contributes } from "../../package.json";
 import { eventually, expectClean, expectLens, expectProblem, expectVerdict } from "./support/expectations";
 import { useEditor } from "./support/suite";
 import { until } from "./support/until";
@@ -54,11 +53,7 @@ describe("a project that has no kernel at first", function () {
     },
   }));
   const chip = () => editor().page.locator('.statusbar-item[id$="ascendc.chip"]');
-  const isServerRunning = () =>
-    editor().evaluate(
-      async ({ extensions }, id) => (await extensions.getExtension<ExtensionApi>(id)!.activate()).isServerRunning(),
-      `${publisher}.${name}`,
-    );
+  const isServerRunning = () => editor().ask("isServerRunning");
   const create = async (file: string, text: string) => {
     await editor().evaluate(
       ({ workspace, Uri }, path, text) => workspace.fs.writeFile(Uri.file(path), Buffer.from(text)),

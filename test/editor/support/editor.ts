@@ -4,6 +4,8 @@ import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import type { Page } from "playwright-core";
 import type * as vscode from "vscode";
+import type { ExtensionApi } from "../../../client/extension";
+import manifest from "../../../package.json";
 import { writeSettings } from "../../../scripts/editor/serve";
 import { layOutExtension } from "../../../scripts/package";
 import { ROOT } from "../../../scripts/support/paths";
@@ -31,6 +33,8 @@ export const THEMES = {
   dark: "Default Dark Modern",
   highContrast: "Default High Contrast",
 };
+
+const CLICK_MILLISECONDS = 10_000;
 
 const QUIET_SETTINGS = {
   "workbench.startupEditor": "none",
@@ -214,13 +218,28 @@ export class Editor {
 
   /** Clicks the lens called `title` above the line that holds `text`. */
   async clickLens(name: string, text: string, title: string) {
+    await this.open(name, text);
+    const before = await this.ask("startedCommands");
+    const hasStarted = async () => (await this.ask("startedCommands")) !== before;
     await until(`the lens "${title}" above ${text}`, async () => {
+      if (await hasStarted()) return true;
       await this.open(name, text);
       const point = await this.page.evaluate(aimAtLens, [text, title]);
       if (!point) return false;
       await this.page.mouse.click(point.x, point.y);
-      return (await this.page.locator("body").getAttribute("data-lens-click")) === "hit";
+      if ((await this.page.locator("body").getAttribute("data-lens-click")) !== "hit") return false;
+      // The editor drops a click on a lens that it is just renewing; a user would click again.
+      return until("its command", hasStarted, CLICK_MILLISECONDS);
     });
+  }
+
+  /** Asks our extension. */
+  ask(question: keyof ExtensionApi) {
+    return this.evaluate(
+      async ({ extensions }, id, question) => (await extensions.getExtension<ExtensionApi>(id)!.activate())[question](),
+      `${manifest.publisher}.${manifest.name}`,
+      question,
+    );
   }
 
   /** Chooses an entry of the open quick pick. */
