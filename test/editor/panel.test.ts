@@ -9,6 +9,7 @@ import { useEditor } from "./support/suite";
 import { PATIENCE_MILLISECONDS, until } from "./support/until";
 
 const ADD = "add.asc.ts";
+const ADD_SOURCE = examples(ADD)[ADD];
 const ADD_CALL = "Add(zLocal, xLocal, yLocal, count);";
 const LAUNCHES = `launch("aligned", add_custom, () => addLaunch(8 * 2048, 8, 128));
 
@@ -48,9 +49,7 @@ function reads(element: Locator, pattern: RegExp) {
 describe("the pipeline panel", function () {
   const editor = useEditor(this, () => ({
     files: {
-      [ADD]: examples(ADD)
-        [ADD].replace("launch, output", "launch, sweep, output")
-        .replace(/^launch\([^]*/m, LAUNCHES),
+      [ADD]: ADD_SOURCE.replace("launch, output", "launch, sweep, output").replace(/^launch\([^]*/m, LAUNCHES),
       "hostile.asc.ts": HOSTILE_KERNEL,
       ...CPP_FILES,
     },
