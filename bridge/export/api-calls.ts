@@ -166,7 +166,7 @@ export function leadingCount({ parameters }: Overload, roles: readonly TemplateR
 }
 
 function templateArguments(
-  roles: TemplateRole[],
+  roles: readonly TemplateRole[],
   constants: Expr[],
   options: Map<string, Expr>,
   args: Expr[],

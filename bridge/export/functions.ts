@@ -211,7 +211,7 @@ export function construct(cx: Context, node: ts.ClassDeclaration, call: ts.NewEx
   const base = node.heritageClauses?.find(({ token }) => token === ts.SyntaxKind.ExtendsKeyword);
   if (base) refuse(base, t("A class that extends another cannot be exported. Hold the other as a field."));
   const constructor = constructorOf(node);
-  const parameters = constructor?.parameters ?? [];
+  const parameters: readonly ts.ParameterDeclaration[] = constructor?.parameters ?? [];
   const args = argumentsFor(cx, parameters, call);
   const scope = cx.scopeOf(node, nameOf(node), variantKey(cx, parameters, args));
   const inner = constructor && cx.scopeOf(constructor, "constructor", "", scope);
