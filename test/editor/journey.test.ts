@@ -228,7 +228,7 @@ describe("the journey, with the packed extension", function () {
   });
 
   it("marks results as outdated by an edit, and shows that one buffer ends the overlap", async () => {
-    assert.ok((await overlapInPanel()) > 0);
+    assert.ok((await overlapInPanel()) > 1000);
     await editor().replace(ADD, "BUFFER_NUM = 2", "BUFFER_NUM = 1");
     const banner = editor().webview().getByText("Outdated:");
     await banner.waitFor();
@@ -236,7 +236,8 @@ describe("the journey, with the packed extension", function () {
     await editor().webview().getByRole("button", { name: "Run again" }).last().click();
     await banner.waitFor({ state: "detached" });
     await expectVerdict(editor(), "large", "Passed");
-    assert.equal(await overlapInPanel(), 0);
+    // Durations are stored as floats, so slices that only touch can share a sliver of a cycle.
+    assert.ok((await overlapInPanel()) < 1);
     await editor().revert(ADD);
   });
 
