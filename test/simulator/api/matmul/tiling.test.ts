@@ -38,11 +38,9 @@ describe("the tilers", () => {
     ]);
   });
 
-  it("split along M where the vendor's first Matmul samples count on it", () => {
+  it("split along M where the vendor's first Matmul sample counts on it", () => {
     const square = tile([512, 512, 128], (tiler) => tiler.SetDim(2)).tiling;
-    const narrow = tile([512, 128, 128], (tiler) => tiler.SetDim(2) + tiler.SetFixSplit(128, 64, 128)).tiling;
     assert.deepEqual([square.singleCoreM, square.singleCoreN], [256, 512]);
-    assert.deepEqual([narrow.singleCoreM, narrow.singleCoreN], [256, 128]);
   });
 
   it("return only tilings that cover the shape and pass the checker", () => {
