@@ -100,7 +100,7 @@ export const flash_attention = kernel.mix(
       scoreMm.End();
     };
 
-    const blocks = keyCount / KEYS;
+    const blocks = Math.trunc(keyCount / KEYS);
     const shape = { srcM: ROWS, srcK: KEYS, oriSrcM: ROWS, oriSrcK: KEYS };
     askForScores(0);
     for (let block = 0; block < blocks; block++) {

@@ -56,8 +56,8 @@ export const matmul_pipelined = kernel.cube((a: GM_ADDR, b: GM_ADDR, c: GM_ADDR,
   }
   let inL1 = 0;
   let inL0 = 0;
-  const tilesAlongM = M / BASE_M;
-  for (let tile = GetBlockIdx(); tile < tilesAlongM * (N / BASE_N); tile += GetBlockNum()) {
+  const tilesAlongM = Math.trunc(M / BASE_M);
+  for (let tile = GetBlockIdx(); tile < tilesAlongM * Math.trunc(N / BASE_N); tile += GetBlockNum()) {
     const row = (tile % tilesAlongM) * BASE_M;
     const column = Math.trunc(tile / tilesAlongM) * BASE_N;
     for (let panel = 0; panel < K; panel += PANEL_K, inL1 = 1 - inL1) {

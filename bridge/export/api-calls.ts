@@ -161,7 +161,7 @@ export function rolesFor(name: string, owner: string | undefined, overload: Over
 
 /** How many of the first parameters are template arguments in C++. An operand never is. */
 export function leadingCount({ parameters }: Overload, roles: readonly TemplateRole[]): number {
-  const operand = parameters.findIndex(({ name, shapes: [{ kind }] }) => kind === "class" || kind === "array");
+  const operand = parameters.findIndex(({ shapes: [{ kind }] }) => kind === "class" || kind === "array");
   return Math.min(operand < 0 ? parameters.length : operand, roles.filter((role) => role === "leading").length);
 }
 

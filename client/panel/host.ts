@@ -5,6 +5,7 @@ import type { BaseLanguageClient } from "vscode-languageclient";
 import { PROFILE_EXTENSION, RESULTS_CHANGED, type PanelRequests, type ResultHeader } from "../../server/protocol/panel";
 import { safeFileName } from "../../simulator/profile/file-names";
 import { escapeHtml, renderPage } from "../../simulator/profile/page";
+import { showError } from "../notices";
 import type { HostMessage, PageMessage, PanelContent } from "./messages";
 import { revealSource, watchCursor } from "./source-link";
 
@@ -44,7 +45,7 @@ export function registerPanel(context: vscode.ExtensionContext, getClient: Clien
   context.subscriptions.push(
     host.runRequests,
     ...Object.entries(commands).map(([id, run]) =>
-      vscode.commands.registerCommand(id, (uri) => run(uri).catch(explain)),
+      vscode.commands.registerCommand(id, (uri) => run(uri).catch(showError)),
     ),
     vscode.window.registerWebviewPanelSerializer(VIEW_TYPE, {
       deserializeWebviewPanel: (panel) => host.restore(panel),
@@ -56,11 +57,6 @@ export function registerPanel(context: vscode.ExtensionContext, getClient: Clien
     showSweep: async (result, options) => host.show(await host.find("sweep", result), options),
     onDidRequestRun: host.runRequests.event,
   };
-}
-
-function explain(error: unknown): void {
-  // A notification makes a link of "[text](target)", which a file's name may hold.
-  void vscode.window.showErrorMessage(String(error instanceof Error ? error.message : error).replaceAll("](", "] ("));
 }
 
 class PanelHost {
@@ -156,7 +152,7 @@ class PanelHost {
       script: `<script nonce="${nonce}" src="${asset("panel.js")}"></script>`,
       data: { translations: (vscode.l10n.bundle ?? {}) as Record<string, string> },
     });
-    webview.onDidReceiveMessage((message: PageMessage) => this.receive(message).catch(explain));
+    webview.onDidReceiveMessage((message: PageMessage) => this.receive(message).catch(showError));
     panel.onDidDispose(() => (this.panel = undefined));
   }
 
@@ -232,7 +228,7 @@ class PanelHost {
     const client = await this.getClient();
     if (client !== this.subscribedTo) {
       this.subscribedTo = client;
-      const onChange = (): void => void (this.panel && this.refresh().catch(explain));
+      const onChange = (): void => void (this.panel && this.refresh().catch(showError));
       this.context.subscriptions.push(client.onNotification(RESULTS_CHANGED, onChange));
     }
     return client.sendRequest(method, params);
