@@ -29,7 +29,7 @@ export interface Case {
   pipes?: Record<string, number>;
   /** The launch does the same steps this many times less often than the chip did. */
   scale?: number;
-  /** Why no constant can explain it. It stays out of the fit, but counts in every error figure. */
+  /** Why it stays out of the fit. It still counts in every error figure. */
   notFitted?: string;
   source: string;
 }

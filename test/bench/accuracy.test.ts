@@ -18,7 +18,7 @@ describe("accuracy against published timings", () => {
     });
   }
 
-  it("has recorded errors for all cases, and the known misses only", () => {
+  it("has recorded errors for all cases, within their targets", () => {
     assert.deepEqual(
       Object.keys(ERRORS),
       CASES.map(({ id }) => id),
@@ -26,12 +26,8 @@ describe("accuracy against published timings", () => {
     const spread = (trust: string) =>
       spreadOf(CASES.filter((measured) => measured.trust === trust).map(({ id }) => ERRORS[id]));
     assert.ok(spread("high").median <= 0.05);
-    // These two miss the 15% target; docs/timing-model.md says why.
     const misses = CASES.filter(({ id, trust }) => trust === "high" && Math.abs(ERRORS[id]) > 0.15);
-    assert.deepEqual(
-      misses.map(({ id }) => id),
-      ["quant-gmm-1v-depth1", "quant-gmm-2v-depth1"],
-    );
+    assert.deepEqual(misses, []);
     assert.ok(spread("medium").median <= 0.15);
   });
 

@@ -1,7 +1,7 @@
 // The cube core's memories, as all its Matmul objects share them.
 import { Memory } from "../../chips/memories";
 import { Pipe } from "../../chips/pipes";
-import { Region } from "../../machine/access";
+import { Region, type Access } from "../../machine/access";
 import { perCore, type Core } from "../../machine/core";
 import type { Flag } from "../../machine/flags";
 import { cursor } from "../../machine/sites";
@@ -91,6 +91,8 @@ export class CubeBuffers {
   readonly computed: Handover;
   /** Whether a result left L0C under UnitFlag, which an Mmad without it does not wait for. */
   drainedByUnitFlag = false;
+  /** A tile that Iterate has computed, and that GetTensorC has yet to store. */
+  ahead: { contributions: object; result: Access } | undefined;
   /** Whoever has its blocks in L1. */
   l1User: { dropBlocks(): void } | undefined;
   private readonly regions: Region[] = [];
@@ -105,6 +107,15 @@ export class CubeBuffers {
     this.biasTable = new Gate(core, Pipe.MTE1, Pipe.M, "the bias table is free");
     this.loaded = new Handover(core, Pipe.MTE1, Pipe.M, "L0A and L0B are loaded");
     this.computed = new Handover(core, Pipe.M, this.drainPipe, "the tile is computed");
+  }
+
+  /** Frees L0C of a tile that was never stored. */
+  abandonAhead(): void {
+    if (this.ahead && !this.drainedByUnitFlag) {
+      this.computed.pass();
+      this.results.leave();
+    }
+    this.ahead = undefined;
   }
 
   /** All of a memory. */

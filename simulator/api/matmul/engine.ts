@@ -58,28 +58,20 @@ export class Engine {
     }
   }
 
-  /** Computes one tile and stores it. */
+  /** Computes a tile now, for a later runTile with the same `contributions` to store. */
+  computeAhead(contributions: readonly Contribution[]): void {
+    const result = this.compute(contributions, this.buffers.drainPipe);
+    this.buffers.ahead = { contributions, result };
+  }
+
+  /** Computes one tile, unless it is waiting in L0C, and stores it. */
   runTile(contributions: readonly Contribution[], destination: Destination): void {
     const { buffers, core, plan } = this;
     const pipe = this.drainPipeTo(destination);
-    const usesUnitFlag = Boolean(plan.config.enUnitFlag) && pipe === Pipe.FIX && !plan.config.isEnableChannelSplit;
-    const last = contributions[contributions.length - 1];
-    const { product, tile } = last;
-    this.begin(contributions[0].product);
-    core.spendScalarCycles(plan.costs.tile);
-    if (buffers.drainedByUnitFlag && !usesUnitFlag) core.order(SYNC, Pipe.FIX, Pipe.M);
-    buffers.drainedByUnitFlag = usesUnitFlag;
-    buffers.results.enter(plan.tiling.dbL0C === 2);
-    const c = new Access(
-      buffers.region(Memory.L0C),
-      buffers.halfOf(Memory.L0C, buffers.results),
-      resultBytes(tile.m, tile.n),
-    );
-    for (const each of contributions) {
-      this.begin(each.product);
-      const unitFlag = !usesUnitFlag ? 0 : each === last ? UNIT_FLAG_LAST : UNIT_FLAG_MORE;
-      this.accumulate(each, c, each === contributions[0], unitFlag);
-    }
+    const { product, tile } = contributions[contributions.length - 1];
+    const c = buffers.ahead?.contributions === contributions ? buffers.ahead.result : this.compute(contributions, pipe);
+    const usesUnitFlag = buffers.drainedByUnitFlag;
+    buffers.ahead = undefined;
     const factors = this.columnData.factorsFor(product, tile, pipe);
     if (!usesUnitFlag) buffers.computed.pass();
     if (pipe !== buffers.drainPipe) core.order(SYNC, buffers.drainPipe, pipe);
@@ -116,6 +108,30 @@ export class Engine {
     this.a.drop();
     this.b.drop();
     this.productId = -1;
+  }
+
+  /** Gives the tile's place in L0C. `pipe` will take it out. */
+  private compute(contributions: readonly Contribution[], pipe: Pipe): Access {
+    const { buffers, core, plan } = this;
+    const usesUnitFlag = Boolean(plan.config.enUnitFlag) && pipe === Pipe.FIX && !plan.config.isEnableChannelSplit;
+    const last = contributions[contributions.length - 1];
+    buffers.abandonAhead();
+    this.begin(contributions[0].product);
+    core.spendScalarCycles(plan.costs.tile);
+    if (buffers.drainedByUnitFlag && !usesUnitFlag) core.order(SYNC, Pipe.FIX, Pipe.M);
+    buffers.drainedByUnitFlag = usesUnitFlag;
+    buffers.results.enter(plan.tiling.dbL0C === 2);
+    const c = new Access(
+      buffers.region(Memory.L0C),
+      buffers.halfOf(Memory.L0C, buffers.results),
+      resultBytes(last.tile.m, last.tile.n),
+    );
+    for (const each of contributions) {
+      this.begin(each.product);
+      const unitFlag = !usesUnitFlag ? 0 : each === last ? UNIT_FLAG_LAST : UNIT_FLAG_MORE;
+      this.accumulate(each, c, each === contributions[0], unitFlag);
+    }
+    return c;
   }
 
   /** A unified core writes UB from the vector pipe. */

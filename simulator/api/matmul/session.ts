@@ -47,7 +47,7 @@ export class Session {
   private readonly staging: Staging | undefined;
   private readonly flags: Record<"now" | "later" | "tile", Flag>;
   private iteration: { product: Product; tiles: Iterator<Tile, void> } | undefined;
-  /** What Iterate has asked for. It is computed when GetTensorC says where it goes. */
+  /** What Iterate has asked for. GetTensorC says where it goes. */
   private contributions: Contribution[] = [];
   private buffered: BufferedTile[] = [];
 
@@ -134,7 +134,8 @@ export class Session {
       if (buffers && !isEmpty && !core.isStatic) this.bufferTiles(product);
     }
     const { product, tiles } = this.iteration;
-    if (addsToLast && (product.m > plan.tiling.baseM || product.n > plan.tiling.baseN)) {
+    const hasSeveralTiles = product.m > plan.tiling.baseM || product.n > plan.tiling.baseN;
+    if (addsToLast && hasSeveralTiles) {
       core.report(
         tilingRule,
         t(
@@ -156,7 +157,12 @@ export class Session {
       );
     }
     if (!tile) this.restart();
-    else if (!buffers) this.contributions = [...(addsToLast ? this.contributions : []), { product, tile }];
+    else if (!buffers) {
+      const contributions = (this.contributions = [...(addsToLast ? this.contributions : []), { product, tile }]);
+      // A lone tile waits for GetTensorC, since more partial sums may follow.
+      if (hasSeveralTiles && core.kind === "cube" && !plan.isServed)
+        this.link?.submit((engine) => engine.computeAhead(contributions));
+    }
     return tile !== undefined;
   }
 

@@ -76,6 +76,13 @@ const CASES: Record<string, Case> = {
     body: `for (const adds of [false, true]) { ${SET} mm.Iterate(adds); } mm.GetTensorC(cGm);`,
     expected: "2 * sum",
   },
+  "leaves out a tile that GetTensorC does not ask for": {
+    shape: [32, 16, 64],
+    make: "new Matmul(AB, AB, C, C, { ...CFG_NORM, enUnitFlag: false })",
+    host: "api.SetFixSplit(16, 16);",
+    body: `${SET} mm.Iterate(); mm.Iterate(); mm.GetTensorC(cGm);`,
+    expected: "i < 16 ? 1 : sum",
+  },
   "multiplies a batch and broadcasts B": {
     make: BATCHED,
     batches: [4, 2],
