@@ -78,7 +78,10 @@ describe("timing of copies from and to GM", () => {
 
   const sweep = (mebibytes: number, blockDim: number, passes: number) => {
     const share = (mebibytes * MIB) / blockDim;
-    const body = `for (let i = 0; i < ${passes * share}; i += 131072) DataCopy(raw, gm[GetBlockIdx() * ${share} + (i % ${share})], 131072);`;
+    const body = `for (let i = 0; i < ${passes * share}; i += 131072) {
+      DataCopy(raw, gm[GetBlockIdx() * ${share} + (i % ${share})], 131072);
+      PipeBarrier(PIPE_MTE2);
+    }`;
     return timed(body, { blockDim, bytes: mebibytes * MIB });
   };
   const missShare = ({ operations }: ReturnType<typeof timed>) =>
