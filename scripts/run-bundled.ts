@@ -3,6 +3,7 @@ import { build, type Plugin } from "esbuild";
 import { spawnSync } from "node:child_process";
 import { readFile } from "node:fs/promises";
 import { dirname, join } from "node:path";
+import { YOUNG_GENERATION } from "../server/runner/simulator-process";
 import { buildSimd } from "./build-simd";
 import { GENERATED, ROOT } from "./support/paths";
 import { runMain } from "./support/processes";
@@ -34,5 +35,7 @@ runMain(async () => {
     packages: "external",
     plugins: [keepModuleIdentity(entry)],
   });
-  process.exitCode = spawnSync(process.execPath, [outfile, ...args], { stdio: "inherit" }).status ?? 1;
+  // These scripts simulate in their own process, so it gets the heap of the simulator's.
+  process.exitCode =
+    spawnSync(process.execPath, [...YOUNG_GENERATION, outfile, ...args], { stdio: "inherit" }).status ?? 1;
 });

@@ -19,7 +19,7 @@ const GRACE_SECONDS = 5;
 /** Heap beyond the script's limit, so that the child's own check, which knows the line, comes first. */
 const SPARE_MEGABYTES = 1024;
 /** Instructions are short-lived objects, made by the million; the default starts at 1 MB and collects all the time. */
-const YOUNG_GENERATION = ["--min-semi-space-size=16"];
+export const YOUNG_GENERATION = ["--min-semi-space-size=16"];
 /** A child that has grown past this is replaced, to give its memory back. */
 const RECYCLE_BYTES = 500 * 2 ** 20;
 
