@@ -44,6 +44,8 @@ export interface FindingDetails {
   consequences?: Rule["consequences"];
   /** Rules whose findings this one explains even if they were made before it. */
   explainsEarlier?: readonly string[];
+  /** Its remedy would mislead if another fault explains it, so it is then dropped rather than kept as a note. */
+  standsAlone?: boolean;
   fixes?: FixHint[];
 }
 
@@ -86,7 +88,7 @@ export class FindingLog {
       const finding = this.toFinding(entry, launches);
       const fault = faults.find((earlier) => explains(earlier.entry, entry));
       if (!fault) faults.push({ entry, finding });
-      else if (fault.finding.related.length < MAX_NOTES) {
+      else if (!entry.details.standsAlone && fault.finding.related.length < MAX_NOTES) {
         fault.finding.related.push({ message: finding.message, ...locationOf(finding) });
       }
     }

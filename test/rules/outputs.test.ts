@@ -187,6 +187,21 @@ describe("output-mismatch", () => {
   });
 });
 
+describe("an output that another fault leaves unwritten", () => {
+  it("is not blamed on the order of args", () => {
+    const store = `
+      const pipe = new TPipe(), big = new TBuf(TPosition.VECCALC);
+      pipe.InitBuffer(big, 262144);
+      DataCopy(zGm, big.Get(float), 16);`;
+    const problems = problemsOf(fillByCore(store, `\nconst z = output("z", float, [64], 0);`));
+    assert.deepEqual(
+      problems.map(({ rule }) => rule),
+      ["buffer-capacity"],
+    );
+    assert.doesNotMatch(JSON.stringify(problems), /never written/);
+  });
+});
+
 describe("writes to GM", () => {
   pair(
     "finds a write to an input",

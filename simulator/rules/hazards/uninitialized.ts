@@ -62,13 +62,15 @@ export function reportUndefinedOutput(
 export function reportUnwritten({ findings }: Reporter, buffer: GlobalBuffer, { first, count }: Elements): void {
   const { name, length, site, expected } = buffer;
   if (count === length) {
-    return findings.report(uninitialized, site, t("The output {0} is never written. Check the order of args.", name));
+    const message = t("The output {0} is never written. Check the order of args.", name);
+    return findings.report(uninitialized, site, message, { standsAlone: true });
   }
   const message = t(
     "{0} of the {1} elements of {2} are never written; the first is element {3}. Check each core's offset and last tile, or declare it with inout if they are meant to stay.",
     ...[count, length, name, first],
   );
-  findings.report(uninitialized, site, message, { severity: expected === undefined ? "warning" : "error" });
+  const severity = expected === undefined ? "warning" : "error";
+  findings.report(uninitialized, site, message, { severity, standsAlone: true });
 }
 
 function explain(reporter: Reporter, origin: Origin): string {
