@@ -1,5 +1,8 @@
 import assert from "node:assert/strict";
+import { readFileSync } from "node:fs";
+import { resolve } from "node:path";
 import { describe, it } from "mocha";
+import { ROOT, simulateFile } from "../support/simulate";
 import { clean, pair, problemsOf } from "./pairs";
 
 /** Each of four cores fills 16 elements with its index, by `store`. */
@@ -189,11 +192,9 @@ describe("output-mismatch", () => {
 
 describe("an output that another fault leaves unwritten", () => {
   it("is not blamed on the order of args", () => {
-    const store = `
-      const pipe = new TPipe(), big = new TBuf(TPosition.VECCALC);
-      pipe.InitBuffer(big, 262144);
-      DataCopy(zGm, big.Get(float), 16);`;
-    const problems = problemsOf(fillByCore(store, `\nconst z = output("z", float, [64], 0);`));
+    const file = resolve(ROOT, "examples", "add.asc.ts");
+    const source = readFileSync(file, "utf8").replace("addLaunch(8 * 2048, 8, 128)", "addLaunch(8 * 20480, 8, 20480)");
+    const { problems } = simulateFile(file, { values: false, names: ["aligned"], unsaved: { [file]: source } });
     assert.deepEqual(
       problems.map(({ rule }) => rule),
       ["buffer-capacity"],
