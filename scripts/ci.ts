@@ -12,12 +12,13 @@ const MANUAL_VALUES = join(ROOT, "..", "shared", "data", "vectors.json");
 
 runMain(async () => {
   const tally = new Tally();
-  const script = (name: string): Promise<void> => tally.check(name, () => npm(["run", "--silent", name]));
+  const script = (name: string, ...args: string[]): Promise<void> =>
+    tally.check(name, () => npm(["run", "--silent", name, "--", ...args]));
   await tally.check("build", buildAll);
   await script("lint");
   await script("typecheck");
   runTests(tally);
-  if (existsSync(MANUAL_VALUES)) await script("conformance");
+  if (existsSync(MANUAL_VALUES)) await script("conformance", MANUAL_VALUES);
   else console.log(`\nConformance was not run: there is no ${MANUAL_VALUES}.`);
   tally.finish();
 });
