@@ -31,8 +31,6 @@ export interface EditorApi {
   setState(state: PageState): void;
 }
 
-const SAVE_DELAY_MS = 100;
-
 export function editorHost(editor: EditorApi): PageHost {
   const waiting = new Map<number, (answer: never) => void>();
   const state = editor.getState() ?? {};
@@ -61,10 +59,11 @@ export function editorHost(editor: EditorApi): PageHost {
     saveState() {
       if (isSaveDue) return;
       isSaveDue = true;
-      setTimeout(() => {
+      // A hidden page is destroyed without notice, so a timer would lose the last change.
+      queueMicrotask(() => {
         isSaveDue = false;
         editor.setState(state);
-      }, SAVE_DELAY_MS);
+      });
     },
   };
 }
