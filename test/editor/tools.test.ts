@@ -117,9 +117,14 @@ describe("the editor's own tools", function () {
     const after = await stopAt("outQueue.EnQue");
     assert.deepEqual(await elementsOf(after.zLocal), [32, 34, 36, 38, 40, 42, 44, 46]);
 
-    // A stop on the last core would keep the session alive.
-    await editor().command("workbench.action.debug.continue");
-    await until("the session's end", () => editor().evaluate(({ debug }) => debug.activeDebugSession === undefined));
+    // A stop on the last core would keep the session alive. `activeDebugSession` can outlast it, so await the event.
+    await editor().evaluate(async ({ commands, debug }) => {
+      const ended = new Promise<void>((resolve) => {
+        debug.onDidTerminateDebugSession(({ name }) => name === "right, core 2" && resolve());
+      });
+      await commands.executeCommand("workbench.action.debug.continue");
+      await ended;
+    });
     await editor().command("workbench.panel.repl.view.focus");
     await editor().page.locator(".repl").getByText("right: passed").waitFor();
   });
