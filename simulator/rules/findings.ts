@@ -92,6 +92,7 @@ export class FindingLog {
         fault.finding.related.push({ message: finding.message, ...locationOf(finding) });
       }
     }
+    faults.sort((a, b) => Number(a.entry.rule.isAside ?? false) - Number(b.entry.rule.isAside ?? false));
     return faults.map(({ finding }) => finding);
   }
 

@@ -9,6 +9,8 @@ export interface Rule {
   readonly summary: string;
   /** The rules whose later findings an error of this one explains. They become its related notes. */
   readonly consequences?: readonly string[] | "all";
+  /** Its findings come last, so that the panel does not lead with one while there is time to gain. */
+  readonly isAside?: boolean;
 }
 
 /** What follows from wrong bytes in a buffer. */

@@ -1,4 +1,5 @@
 import { Pipe } from "../../chips/pipes";
+import type { DataUse } from "../../hazards/data-use";
 import type { LaunchPlan } from "../../launch/plan";
 import type { LaunchReport } from "../../launch/report";
 import type { Site } from "../../machine/sites";
@@ -13,6 +14,7 @@ export interface AdviceContext {
   buffers: LaunchReport["buffers"];
   timeline: Timeline;
   summary: ProfileSummary;
+  dataUse?: DataUse;
   findings: FindingLog;
 }
 
@@ -26,14 +28,30 @@ export function isNearRoofline({ roofline, duration }: ProfileSummary): boolean 
   return roofline.idealTime > NEAR_ROOFLINE * duration;
 }
 
-/** The costs that decide the launch's time, dearest first: those on the limiting pipe or on the critical path. */
-export function decisiveCosts({ summary }: AdviceContext, isCandidate: (cost: SiteCost) => boolean): SiteCost[] {
-  const weight = (cost: SiteCost): number =>
-    Math.max(cost.critical, cost.pipe === summary.limiting.pipe ? cost.busy : 0);
+/** The time that a cost adds to the launch: on the limiting pipe, or on the critical path. */
+function weightOf({ limiting }: ProfileSummary, cost: SiteCost): number {
+  return Math.max(cost.critical, cost.pipe === limiting.pipe ? cost.busy : 0);
+}
+
+/** The costs that decide the launch's time, dearest first, or none if together they take less than `minShare` of it. */
+export function decisiveCosts(
+  context: AdviceContext,
+  isCandidate: (cost: SiteCost) => boolean,
+  minShare = WORTHWHILE,
+): SiteCost[] {
+  const { summary } = context;
   const costs = summary.sites
-    .filter((cost) => weight(cost) > 0 && isCandidate(cost))
-    .sort((a, b) => weight(b) - weight(a));
-  return costs.reduce((sum, cost) => sum + weight(cost), 0) >= WORTHWHILE * summary.duration ? costs : [];
+    .filter((cost) => weightOf(summary, cost) > 0 && isCandidate(cost))
+    .sort((a, b) => weightOf(summary, b) - weightOf(summary, a));
+  const total = costs.reduce((sum, cost) => sum + weightOf(summary, cost), 0);
+  return total >= minShare * summary.duration ? costs : [];
+}
+
+/** The share of the launch's time that the costs take. Pipes overlap, so the two measures are not added. */
+export function shareOf({ summary }: AdviceContext, costs: readonly SiteCost[]): number {
+  const critical = costs.reduce((sum, cost) => sum + cost.critical, 0);
+  const busy = costs.reduce((sum, cost) => sum + (cost.pipe === summary.limiting.pipe ? cost.busy : 0), 0);
+  return Math.min(1, Math.max(critical, busy) / summary.duration);
 }
 
 /** The kernel's own copies to and from GM. Those inside Matmul have advice of their own. */
