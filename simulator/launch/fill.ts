@@ -18,7 +18,12 @@ export function fillBuffer(buffer: GlobalBuffer, place: Place): void {
   if (fill instanceof FileData) return heap.u8.set(readDataFile(fill, buffer), at);
   const format = simdFormat(dtype);
   if (fill instanceof UniformData && format >= 0) {
-    return heap.simd(DATA_MODULE).fillUniform(format, at, length, seedOf(buffer.name), fill.low, fill.high - fill.low);
+    const { fillUniform } = heap.simd(DATA_MODULE);
+    const [seed, width] = [seedOf(buffer.name), fill.high - fill.low];
+    // In pieces, because a WebAssembly call that has begun stays in unoptimised code.
+    for (let start = 0; start < length; start += CHUNK)
+      fillUniform(format, at + start * dtype.bytes, Math.min(CHUNK, length - start), seed + start, fill.low, width);
+    return;
   }
   const valueAt = fill instanceof UniformData ? uniformScalars(buffer, fill) : indexer(buffer, fill!);
   if (format < 0) {

@@ -23,7 +23,7 @@ export function loadBuffer(heap: Heap, { buffer, region }: PlacedBuffer): void {
   cursor.site = buffer.site;
   if (buffer.fill !== undefined) buffer.contents.load({ heap, at: region.start });
   const defined = buffer.fill === undefined ? 0 : buffer.bytes;
-  heap.u8.fill(UNWRITTEN_BYTE, region.start + defined, region.start + alignUp(buffer.bytes, 512));
+  heap.fill(region.start + defined, alignUp(buffer.bytes, 512) - defined, UNWRITTEN_BYTE);
 }
 
 /** Saves a filled buffer's values just before the kernel first writes to it, so that `.at` still gives them. */

@@ -89,10 +89,10 @@ export class ReferenceMatmul {
   private startSums(sums: number, pitch: number, rows: number, columns: number, firstBias: number): void {
     const { heap } = this;
     const { bias } = this.data.options;
-    heap.u8.fill(0, sums, sums + rows * pitch);
+    heap.fill(sums, rows * pitch, 0);
     if (!bias) return;
     for (let i = 0; i < columns; i++) heap.f64[sums / 8 + i] = bias.at((firstBias + i) % bias.length);
-    for (let row = 1; row < rows; row++) heap.u8.copyWithin(sums + row * pitch, sums, sums + pitch);
+    for (let row = 1; row < rows; row++) heap.copy(sums + row * pitch, sums, pitch);
   }
 
   private pack(
@@ -106,9 +106,11 @@ export class ReferenceMatmul {
       ? [firstLine, lines, firstK, depth]
       : [firstK, depth, firstLine, lines];
     const origin = ((batch * height * pitch) % buffer.length) + firstRow * pitch + firstColumn;
+    // A pitch that is a power of two would put a whole column into one set of the host's cache.
+    const widePitch = columns + 8;
     for (let row = 0; row < rows; row++)
-      this.widen(heap.scratch + row * columns * 4, buffer, origin + row * pitch, columns);
-    const [lineStep, depthStep] = isKContiguous ? [columns, 1] : [1, columns];
+      this.widen(heap.scratch + row * widePitch * 4, buffer, origin + row * pitch, columns);
+    const [lineStep, depthStep] = isKContiguous ? [widePitch, 1] : [1, widePitch];
     heap.simd(MODULE).packStrips(to, heap.scratch, lines, depth, lineStep, depthStep, width);
   }
 

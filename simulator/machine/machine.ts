@@ -162,7 +162,7 @@ export class Machine implements LaunchContext {
     if (!this.heap || this.usedCores.has(core.physicalIndex)) return;
     this.usedCores.add(core.physicalIndex);
     for (const memory of ON_CHIP_MEMORIES) {
-      this.heap.u8.fill(UNWRITTEN_BYTE, core.bases[memory], core.bases[memory] + this.chip.capacity[memory]);
+      this.heap.fill(core.bases[memory], this.chip.capacity[memory], UNWRITTEN_BYTE);
     }
   }
 

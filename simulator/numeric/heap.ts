@@ -1,3 +1,5 @@
+import bytesBinary from "./generated/bytes";
+
 const PAGE_BYTES = 65536;
 
 /** Room at the start of the heap for each thread's temporary data. */
@@ -24,6 +26,9 @@ export class Heap {
   readonly f64: Float64Array;
   /** The address of this thread's SCRATCH_BYTES. Nothing there outlives one instruction. */
   readonly scratch: number;
+  readonly fill: ByteRoutines["fill"];
+  /** The two ranges may overlap. */
+  readonly copy: ByteRoutines["copy"];
   private readonly instances = new Map<SimdModule<unknown>, unknown>();
 
   constructor(
@@ -41,6 +46,7 @@ export class Heap {
     this.f32 = new Float32Array(buffer);
     this.f64 = new Float64Array(buffer);
     this.scratch = thread * SCRATCH_BYTES;
+    ({ fill: this.fill, copy: this.copy } = this.simd(BYTES_MODULE));
   }
 
   /** A heap whose addresses end at `end`. Pages cost nothing until they are touched. */
@@ -72,3 +78,10 @@ export class SimdModule<Exports> {
     return (this.module ??= new WebAssembly.Module(Buffer.from(this.base64, "base64")));
   }
 }
+
+interface ByteRoutines {
+  fill(at: number, bytes: number, value: number): void;
+  copy(to: number, from: number, bytes: number): void;
+}
+
+const BYTES_MODULE = new SimdModule<ByteRoutines>(bytesBinary);

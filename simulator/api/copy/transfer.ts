@@ -35,9 +35,9 @@ export function emitCopy(core: Core, name: string, pipe: Pipe, to: Access, from:
   core.emit({ name, pipe, work, reads: [from], writes: [to], atomic: atomic?.mode, execute });
 }
 
-export function copyRuns({ u8 }: Heap, to: Access, from: Access): void {
+export function copyRuns({ copy }: Heap, to: Access, from: Access): void {
   const { bytes } = from;
-  forEachRunPair(to, from, (target, source) => u8.copyWithin(target, source, source + bytes));
+  forEachRunPair(to, from, (target, source) => copy(target, source, bytes));
 }
 
 export function forEachRunPair(to: Access, from: Access, visit: (target: number, source: number) => void): void {

@@ -103,7 +103,7 @@ function convert(heap: Heap, drain: Drain): void {
   const store = (at: number, column: number, count: number): void => {
     const [source, bytes] = [buffer + column * dtype.bytes, count * dtype.bytes];
     if (atomic) combineAtomically(heap, { mode: atomic, dtype }, at, source, bytes);
-    else heap.u8.copyWithin(at, source, source + bytes);
+    else heap.copy(at, source, bytes);
   };
   for (let row = 0; row < m; row++) {
     collectRow(buffer, from.at + row * RESULT_ROW_BYTES, from.runStride, n, format, Number(drain.relu));

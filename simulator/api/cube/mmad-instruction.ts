@@ -63,7 +63,7 @@ export function emitMmad(core: Core, name: string, job: Multiplication): void {
 function multiply(heap: Heap, { m, n, k, aType, bType, a, aStrides, b, c, start, hf32 }: Multiplication): void {
   const simd = heap.simd(CUBE_MODULE);
   const [height, width] = [alignUp(m, FRACTAL_LINES), alignUp(n, FRACTAL_LINES)];
-  if (start === "zero") heap.u8.fill(0, c.at, c.end);
+  if (start === "zero") heap.fill(c.at, c.end - c.at, 0);
   else if (start !== "result") {
     const row = RESULT_ROW_BYTES;
     simd.copyGrid(c.at, height * row, row, start.at, row, 0, width / FRACTAL_LINES, height, row);

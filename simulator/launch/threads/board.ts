@@ -1,8 +1,6 @@
 /** The phases of a threaded run. From Compare on, there is one for each buffer. */
 export enum Phase {
   Fill,
-  /** One item, which the main thread finishes once its dry pass has found the blocks independent. */
-  Approval,
   Blocks,
   Compare,
 }

@@ -26,7 +26,6 @@ export function doShare(share: Share): void {
   const poll = (): void => watchdog.poll();
   watchdog.allowsLongLoops = true;
   fillBuffers(share, poll);
-  board.waitFor(Phase.Approval, 1, poll);
   runBlocks(share);
   board.waitFor(Phase.Blocks, plan.blockDim, poll);
   plan.buffers.forEach((placed, index) => placed.buffer.expected !== undefined && compare(share, placed, index, poll));

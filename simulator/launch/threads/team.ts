@@ -48,7 +48,7 @@ export class Team {
   private readonly board: Board;
   private readonly members: { worker: Worker; port: MessagePort }[];
 
-  /** The workers start at once, and make data while the main thread does its dry pass. */
+  /** The workers start at once. If the main thread's dry pass then finds that they should not have, their work is dropped. */
   constructor(source: ThreadSource, plan: LaunchPlan, heap: Heap, threads: number) {
     this.board = Board.create(plan.buffers.length);
     this.members = Array.from({ length: threads - 1 }, (_, index) => {
@@ -78,7 +78,6 @@ export class Team {
         comparisons.has(placed) ? mergeComparisons(comparisons.get(placed)!, comparison) : comparison,
       );
     };
-    this.board.finish(Phase.Approval, 1);
     doShare({ ...setup, board: this.board, thread: 0, onCompared });
     for (const { port } of this.members) {
       for (let received; (received = receiveMessageOnPort(port));) {

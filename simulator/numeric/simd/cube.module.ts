@@ -1,5 +1,14 @@
 // The cube core's arithmetic and layout changes. A fractal is 16 lines of 32 B; a line is a row of A or a column of B.
-import { floatsToBfloat16s, floatsToHalves, loadBfloat16s, loadHalves, storeLow16 } from "./float16";
+import {
+  floatsToBfloat16s,
+  floatsToHalves,
+  hasSpecialHalf,
+  held,
+  loadBfloat16s,
+  loadHalves,
+  scaledDown,
+  storeLow16,
+} from "./float16";
 
 // These follow OPERAND_FORMATS in ../cube.ts.
 const HALF = 0;
@@ -8,7 +17,9 @@ const FLOAT = 2;
 const INT8 = 3;
 const UINT8 = 4;
 
-/** Copies a grid of pieces whose length is a multiple of 32 B. */
+const BAND: usize = 8;
+
+/** Copies a grid of pieces whose length is a positive multiple of 32 B. */
 export function copyGrid(
   to: usize,
   toOuter: usize,
@@ -20,13 +31,18 @@ export function copyGrid(
   inner: usize,
   bytes: usize,
 ): void {
-  for (let i: usize = 0; i < outer; i++) {
-    let target = to + i * toOuter;
-    let source = from + i * fromOuter;
-    for (let j: usize = 0; j < inner; j++, target += toInner, source += fromInner) {
-      for (let at: usize = 0; at < bytes; at += 32) {
-        v128.store(target + at, v128.load(source + at));
-        v128.store(target + at, v128.load(source + at, 16), 16);
+  // Long strides fall into one set of the host's cache, so it goes by bands that fit there.
+  for (let first: usize = 0; first < outer; first += BAND) {
+    const band = min<usize>(BAND, outer - first);
+    for (let j: usize = 0; j < inner; j++) {
+      let target = to + first * toOuter + j * toInner;
+      let source = from + first * fromOuter + j * fromInner;
+      for (let i: usize = 0; i < band; i++, target += toOuter, source += fromOuter) {
+        let at: usize = 0;
+        do {
+          v128.store(target + at, v128.load(source + at));
+          v128.store(target + at, v128.load(source + at, 16), 16);
+        } while ((at += 32) < bytes);
       }
     }
   }
@@ -115,6 +131,41 @@ function loadLanes(format: i32, at: usize): v128 {
   );
 }
 
+/** Stores two lanes of four lines, from halves that lie in that order. */
+function storeTwoLanes(to: usize, step: usize, halves: v128, keep: v128, scale: v128): void {
+  const first = i16x8.shuffle(halves, halves, 0, 8, 1, 9, 2, 10, 3, 11);
+  const second = i16x8.shuffle(halves, halves, 4, 12, 5, 13, 6, 14, 7, 15);
+  v128.store(to, f32x4.mul(inline.always(scaledDown(first, keep)), scale));
+  v128.store(to + step, f32x4.mul(inline.always(scaledDown(second, keep)), scale));
+}
+
+/** The common case of `interleave`, for four lines. It gives the bytes of a line that it has done. */
+function interleaveFiniteHalves(to: usize, step: usize, row: usize, depthStride: usize, bytes: usize): usize {
+  const exponents = held(0x7c007c00, step);
+  const keep = held(<i32>0x8fffe000, step);
+  const scale = held(0x77800000, step);
+  let byte: usize = 0;
+  for (; byte + 16 <= bytes; byte += 16, to += step << 3) {
+    const at = row + (byte >> 5) * depthStride + (byte & 31);
+    const a = v128.load(at);
+    const b = v128.load(at, 32);
+    const c = v128.load(at, 64);
+    const d = v128.load(at, 96);
+    const ab = i16x8.max_u(v128.and(a, exponents), v128.and(b, exponents));
+    const cd = i16x8.max_u(v128.and(c, exponents), v128.and(d, exponents));
+    if (inline.always(hasSpecialHalf(i16x8.max_u(ab, cd), exponents))) break;
+    const abLow = i16x8.shuffle(a, b, 0, 8, 1, 9, 2, 10, 3, 11);
+    const abHigh = i16x8.shuffle(a, b, 4, 12, 5, 13, 6, 14, 7, 15);
+    const cdLow = i16x8.shuffle(c, d, 0, 8, 1, 9, 2, 10, 3, 11);
+    const cdHigh = i16x8.shuffle(c, d, 4, 12, 5, 13, 6, 14, 7, 15);
+    inline.always(storeTwoLanes(to, step, i32x4.shuffle(abLow, cdLow, 0, 4, 1, 5), keep, scale));
+    inline.always(storeTwoLanes(to + 2 * step, step, i32x4.shuffle(abLow, cdLow, 2, 6, 3, 7), keep, scale));
+    inline.always(storeTwoLanes(to + 4 * step, step, i32x4.shuffle(abHigh, cdHigh, 0, 4, 1, 5), keep, scale));
+    inline.always(storeTwoLanes(to + 6 * step, step, i32x4.shuffle(abHigh, cdHigh, 2, 6, 3, 7), keep, scale));
+  }
+  return byte;
+}
+
 /**
  * Widens fractals into strips of `width` lines that lie side by side, one lane after another.
  * `lanes` is a multiple of 4, and four lanes take `laneBytes` bytes of a line.
@@ -134,7 +185,9 @@ export function interleave(
   for (let line: usize = 0; line < lines; line += 4) {
     const row = from + (line >> 4) * lineStride + ((line & 15) << 5);
     let target = to + (((line & ~(width - 1)) * lanes + (line & (width - 1))) << 2);
-    for (let byte: usize = 0, end = (lanes >> 2) * laneBytes; byte < end; byte += laneBytes, target += step << 2) {
+    const end = (lanes >> 2) * laneBytes;
+    let byte: usize = format === HALF ? interleaveFiniteHalves(target, step, row, depthStride, end) : 0;
+    for (target += (byte >> 1) * step; byte < end; byte += laneBytes, target += step << 2) {
       const at = row + (byte >> 5) * depthStride + (byte & 31);
       const a = inline.always(loadLanes(format, at));
       const b = inline.always(loadLanes(format, at + 32));

@@ -1,5 +1,15 @@
 // Makes, converts and compares a launch's data. A `format` is 0 for float, 1 for half and 2 for bfloat16.
-import { floatsToBfloat16s, floatsToHalves, halvesToFloats, loadBfloat16s, loadHalves, storeLow16 } from "./float16";
+import {
+  floatsToBfloat16s,
+  floatsToHalves,
+  halvesToFloats,
+  hasSpecialHalf,
+  held,
+  loadBfloat16s,
+  loadHalves,
+  scaledDown,
+  storeLow16,
+} from "./float16";
 
 function hash(lanes: v128): v128 {
   let x = v128.xor(lanes, i32x4.shr_u(lanes, 16));
@@ -71,7 +81,26 @@ export function worstError(format: i32, actual: usize, doubles: usize, count: us
   return max(f32x4.extract_lane(pairs, 0), f32x4.extract_lane(pairs, 1));
 }
 
+/** Gives the number of halves that it has widened. */
+function widenFiniteHalves(to: usize, from: usize, count: usize): usize {
+  const exponents = held(0x7c007c00, count);
+  const keep = held(<i32>0x8fffe000, count);
+  const scale = held(0x77800000, count);
+  let i: usize = 0;
+  for (; i + 8 <= count; i += 8) {
+    const halves = v128.load(from + (i << 1));
+    if (inline.always(hasSpecialHalf(halves, exponents))) break;
+    const low = i16x8.shuffle(halves, halves, 0, 8, 1, 9, 2, 10, 3, 11);
+    const high = i16x8.shuffle(halves, halves, 4, 12, 5, 13, 6, 14, 7, 15);
+    v128.store(to + (i << 2), f32x4.mul(inline.always(scaledDown(low, keep)), scale));
+    v128.store(to + (i << 2), f32x4.mul(inline.always(scaledDown(high, keep)), scale), 16);
+  }
+  return i;
+}
+
 /** It may write three floats past `count`. */
 export function widen(format: i32, to: usize, from: usize, count: usize): void {
-  for (let i: usize = 0; i < count; i += 4) v128.store(to + (i << 2), inline.always(loadAs(format, from, i)));
+  for (let i: usize = format === 1 ? widenFiniteHalves(to, from, count) : 0; i < count; i += 4) {
+    v128.store(to + (i << 2), inline.always(loadAs(format, from, i)));
+  }
 }

@@ -11,6 +11,21 @@ export function halvesToFloats(halves: v128): v128 {
   return v128.or(value, i32x4.shl(v128.xor(halves, magnitude), 16));
 }
 
+/** Whether any of eight halves is infinite or NaN. `exponents` has 0x7c00 in every lane. */
+export function hasSpecialHalf(halves: v128, exponents: v128): bool {
+  return v128.any_true(i16x8.eq(v128.and(halves, exponents), exponents));
+}
+
+/** A half in the top of each lane, as the float that has its exponent bits: 2^-112 times its value, subnormals too. */
+export function scaledDown(halves: v128, keep: v128): v128 {
+  return v128.and(i32x4.shr_s(halves, 3), keep);
+}
+
+/** A constant that stays in a register; the host would rebuild a plain one in every iteration. `small` is below 2^31. */
+export function held(bits: i32, small: usize): v128 {
+  return i32x4.splat(bits | (<i32>(small >> 31)));
+}
+
 /** Floats to halves in the low bits of 32-bit lanes, to nearest with ties to even. */
 export function floatsToHalves(floats: v128): v128 {
   const magnitude = v128.and(floats, i32x4.splat(0x7fffffff));

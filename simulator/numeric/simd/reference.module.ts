@@ -6,6 +6,21 @@ function addDoubles(at: usize, floats: v128): void {
   v128.store(at, f64x2.add(v128.load(at, 16), high), 16);
 }
 
+function transpose(to: usize, toPitch: usize, from: usize, fromPitch: usize): void {
+  const a = v128.load(from);
+  const b = v128.load(from + fromPitch);
+  const c = v128.load(from + 2 * fromPitch);
+  const d = v128.load(from + 3 * fromPitch);
+  const upperLeft = i32x4.shuffle(a, b, 0, 4, 1, 5);
+  const upperRight = i32x4.shuffle(a, b, 2, 6, 3, 7);
+  const lowerLeft = i32x4.shuffle(c, d, 0, 4, 1, 5);
+  const lowerRight = i32x4.shuffle(c, d, 2, 6, 3, 7);
+  v128.store(to, i64x2.shuffle(upperLeft, lowerLeft, 0, 2));
+  v128.store(to + toPitch, i64x2.shuffle(upperLeft, lowerLeft, 1, 3));
+  v128.store(to + 2 * toPitch, i64x2.shuffle(upperRight, lowerRight, 0, 2));
+  v128.store(to + 3 * toPitch, i64x2.shuffle(upperRight, lowerRight, 1, 3));
+}
+
 /**
  * Regroups `lines` lines of `depth` floats into strips of `width` lines, with the lines of a strip side by side.
  * Lines past the last are zero. The two steps count floats.
@@ -19,18 +34,19 @@ export function packStrips(
   depthStep: usize,
   width: usize,
 ): void {
-  for (let first: usize = 0; first < lines; first += width) {
-    for (let k: usize = 0; k < depth; k++) {
-      const source = from + ((first * lineStep + k * depthStep) << 2);
-      if (lineStep === 1 && width === 8 && first + width <= lines) {
-        v128.store(to, v128.load(source));
-        v128.store(to, v128.load(source, 16), 16);
-      } else {
-        for (let line: usize = 0; line < width; line++) {
-          store<f32>(to + (line << 2), first + line < lines ? load<f32>(source + ((line * lineStep) << 2)) : 0);
-        }
-      }
-      to += width << 2;
+  for (let first: usize = 0; first < ((lines + width - 1) & ~(width - 1)); first += 4) {
+    let target = to + (((first & ~(width - 1)) * depth + (first & (width - 1))) << 2);
+    let source = from + ((first * lineStep) << 2);
+    let k: usize = 0;
+    if (first + 4 <= lines && lineStep === 1) {
+      for (; k < depth; k++, target += width << 2, source += depthStep << 2) v128.store(target, v128.load(source));
+    } else if (first + 4 <= lines && depthStep === 1) {
+      for (; k + 4 <= depth; k += 4, target += width << 4, source += 16)
+        inline.always(transpose(target, width << 2, source, lineStep << 2));
+    }
+    for (; k < depth; k++, target += width << 2, source += depthStep << 2) {
+      for (let line: usize = 0; line < 4; line++)
+        store<f32>(target + (line << 2), first + line < lines ? load<f32>(source + ((line * lineStep) << 2)) : 0);
     }
   }
 }

@@ -1,6 +1,14 @@
 // The vector unit's common arithmetic on one run of consecutive elements. It may read up to 32 B past a run, but
 // changes nothing outside it.
-import { floatsToBfloat16s, floatsToHalves, halvesToFloats, loadBfloat16s, loadHalves } from "./float16";
+import {
+  floatsToBfloat16s,
+  floatsToHalves,
+  halvesToFloats,
+  held,
+  loadBfloat16s,
+  loadHalves,
+  scaledDown,
+} from "./float16";
 import { Format, Operation, RoundMode } from "./vector-codes";
 import { exp, ln } from "./vector-math";
 
@@ -63,11 +71,6 @@ function onIntegers(operation: Operation, format: Format, a: v128, b: v128, old:
   return format === Format.Int16 ? i16x8.shr_s(a, bits) : i16x8.shr_u(a, bits);
 }
 
-/** A half in the top of each lane, as the float that has its exponent bits: 2^-112 times its value, subnormals too. */
-function scaledDown(halves: v128, keep: v128): v128 {
-  return v128.and(i32x4.shr_s(halves, 3), keep);
-}
-
 function roundedMagnitude(scaled: v128, bias: v128): v128 {
   const odd = i32x4.shr_u(i32x4.shl(scaled, 18), 31);
   return i32x4.shr_u(i32x4.shl(i32x4.add(i32x4.add(scaled, bias), odd), 1), 14);
@@ -75,12 +78,10 @@ function roundedMagnitude(scaled: v128, bias: v128): v128 {
 
 /** A sum does not depend on the scale, so finite halves need no real conversion. `flip` holds the sign bit to subtract. */
 function addFiniteHalves(flip: v128, to: usize, a: usize, b: usize, bStep: usize, bytes: usize): usize {
-  // Constants that depend on an argument stay in registers; the host would rebuild plain ones in every iteration.
-  const zero = i32x4.shr_u(i32x4.splat(<i32>bStep), 8);
-  const infinity = v128.or(zero, i16x8.splat(0x7c00));
-  const sign = v128.or(zero, i16x8.splat(<i16>0x8000));
-  const keep = v128.or(zero, i32x4.splat(<i32>0x8fffe000));
-  const bias = v128.or(zero, i32x4.splat(0xfff));
+  const infinity = held(0x7c007c00, bStep);
+  const sign = held(<i32>0x80008000, bStep);
+  const keep = held(<i32>0x8fffe000, bStep);
+  const bias = held(0xfff, bStep);
   let done: usize = 0;
   for (; done + 16 <= bytes; done += 16, b += bStep) {
     const x = v128.load(a + done);
