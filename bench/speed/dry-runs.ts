@@ -1,5 +1,7 @@
 // Warm dry runs: their rate, how they scale, and what the hazard checks add.
 import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { ROOT } from "../../scripts/support/paths";
 import { loadFile, runJob, type Job } from "../../simulator/launch/job";
 import { createMachine } from "../../simulator/launch/pass";
 import { planLaunch } from "../../simulator/launch/plan";
@@ -9,6 +11,7 @@ import { createTiming } from "../../simulator/timing";
 import { ADD, MATMUL, secondsOf, sideBySide, withLaunches, type Figure } from "./measure";
 
 const ROUNDS = 5;
+const LOOPS = join(ROOT, "bench", "speed", "loops.asc.ts");
 
 function jobFor(file: string, launch: string): Job {
   return {
@@ -22,6 +25,11 @@ export function addJob(tilesPerCore: number): Job {
   return jobFor(ADD, `launch("tiles", add_custom, () => addLaunch(48 * ${tilesPerCore} * 1024, 48, 1024));`);
 }
 
+/** Loops in which the hazard checks have the most to do, and the rest the least. */
+export function loopJob(loop: "scalar" | "barriers", rounds: number): Job {
+  return jobFor(LOOPS, `launch("loop", ${loop}, () => loopLaunch(${rounds}));`);
+}
+
 export function matmulJob(m: number, n: number, k: number): Job {
   return jobFor(MATMUL, `launch("product", matmul_custom, () => matmulLaunch(${m}, ${n}, ${k}, 20, 128, 256));`);
 }
@@ -33,7 +41,7 @@ function dryRun(job: Job): number {
   return report.instructionCount;
 }
 
-function dryRunWithoutHazards(job: Job): void {
+export function dryRunWithoutHazards(job: Job): void {
   const {
     program,
     declarations,

@@ -1,6 +1,6 @@
 import { fork, type ChildProcess } from "node:child_process";
 import type { DeclaredLaunch, Job, JobResult } from "../../simulator/launch/job";
-import { DEFAULT_LIMITS } from "../../simulator/limits";
+import { DEFAULT_LIMITS, LimitReached, type LimitName } from "../../simulator/limits";
 import { t } from "../../simulator/text";
 import { abortedResult } from "./aborted-result";
 import type { ChildMessage, JobRequest } from "./messages";
@@ -40,10 +40,6 @@ export class SimulatorProcess {
     /** Receives what host-side code prints with console.log. */
     private readonly log: (text: string) => void = () => undefined,
   ) {}
-
-  get pid(): number | undefined {
-    return this.child?.pid;
-  }
 
   /** Starts the process ahead of the first job. */
   warmUp(scriptMegabytes = DEFAULT_LIMITS.scriptMegabytes): ChildProcess {
@@ -102,15 +98,14 @@ export class SimulatorProcess {
       };
       const giveUp = (rule: "limit" | "kernel-error", message: string): void =>
         settle(() => resolve(abortedResult(job, results, running, rule, message)));
+      const reach = (limit: LimitName, what: string): void =>
+        giveUp("limit", new LimitReached(limit, what, limits).message);
       const onTimeout = (): void =>
-        giveUp("limit", t("The simulator did not finish in {0} s, and was stopped.", seconds));
+        reach(hasValues ? "seconds" : "dryRunSeconds", t("The simulator did not finish, and was stopped."));
       const onAbort = (): void => settle(() => reject(signal!.reason));
       const onDeath = (): void =>
         /out of memory|invalid size|invalid array length/i.test(this.stderrTail)
-          ? giveUp(
-              "limit",
-              t('The simulator ran out of memory. The limit "{0}" is {1}.', "scriptMegabytes", limits.scriptMegabytes),
-            )
+          ? reach("scriptMegabytes", t("The simulator ran out of memory."))
           : giveUp("kernel-error", t("The simulator's process ended unexpectedly. Run it again."));
       const onMessage = (message: ChildMessage): void => {
         if (message.kind === "progress") return listener.onProgress?.(message.fraction);

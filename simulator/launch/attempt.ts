@@ -42,7 +42,8 @@ export interface AttemptMode {
   clockReadings?: number[][];
 }
 
-export type Outcome = "done" | "needsOneThread" | "needsValues" | "needsClock" | "tooCostly";
+/** The last two are the limits that can stop a dry run from computing values. */
+export type Outcome = "done" | "needsOneThread" | "needsValues" | "needsClock" | "dryValueSeconds" | "tensorMegabytes";
 
 /** The share of the progress that running the kernel stands for, when comparing follows. */
 const KERNEL_SHARE = 0.6;
@@ -91,7 +92,7 @@ export class Attempt {
     if (this.team && !limit) return "needsOneThread";
     if (thrown instanceof Interrupt && thrown.reason === "needsValues") return "needsValues";
     if (this.mode.timeLimit === "dryValueSeconds" && (limit === "dryValueSeconds" || limit === "tensorMegabytes"))
-      return "tooCostly";
+      return limit;
     const reason =
       thrown instanceof Interrupt
         ? (thrown.explanation ?? t("The kernel cannot go on after a fault."))
@@ -175,7 +176,8 @@ export class Attempt {
   private advise(plan: LaunchPlan): void {
     const { timeline, summary } = this.timed!;
     const { findings, program } = this;
-    for (const adviser of this.pass!.machine.advisers.values()) adviser(summary);
-    advise({ plan, sites: program.sites, buffers: this.onChipBuffers, timeline, summary, findings });
+    const { machine, dataUse } = this.pass!;
+    for (const adviser of machine.advisers.values()) adviser(summary);
+    advise({ plan, sites: program.sites, buffers: this.onChipBuffers, timeline, summary, dataUse, findings });
   }
 }

@@ -116,7 +116,7 @@ function errorShare(actual: Scalar, expected: Scalar, { rtol, atol }: Comparison
   return share < MAX_ERROR ? share : MAX_ERROR;
 }
 
-export function formatValue(value: Scalar): string {
+function formatValue(value: Scalar): string {
   return typeof value === "bigint" || Number.isInteger(value) ? String(value) : String(Number(value.toPrecision(8)));
 }
 

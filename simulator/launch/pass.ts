@@ -1,6 +1,7 @@
 // One pass of a kernel over all its blocks, with hazard checks and timing.
 import { endKernel } from "../api/call";
 import { createHazardChecks, type HazardChecks } from "../hazards";
+import { DataUse } from "../hazards/data-use";
 import type { Limits } from "../limits";
 import type { Watchdog } from "../loader/watchdog";
 import type { Core } from "../machine/core";
@@ -39,15 +40,17 @@ export interface Pass {
   machine: Machine;
   hazards: HazardChecks;
   timing: Timing;
+  dataUse: DataUse;
 }
 
 export function createPass(setup: PassSetup): Pass {
   const { plan, sites, findings, heap, extraObservers = [] } = setup;
   const hazards = createHazardChecks({ plan, sites, findings, heap });
   const timing = createTiming(plan);
+  const dataUse = new DataUse({ sites, findings }, plan);
   const keeper = heap ? [new InputKeeper(plan.buffers)] : [];
-  const machine = createMachine(setup, [...keeper, ...hazards.observers, timing.observer, ...extraObservers]);
-  return { machine, hazards, timing };
+  const machine = createMachine(setup, [...keeper, ...hazards.observers, timing.observer, dataUse, ...extraObservers]);
+  return { machine, hazards, timing, dataUse };
 }
 
 export function createMachine(setup: PassSetup, observers: StreamObserver[], share?: MachineSetup["share"]): Machine {

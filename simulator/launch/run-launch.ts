@@ -1,3 +1,4 @@
+import { LimitReached } from "../limits";
 import type { Program } from "../loader/program";
 import { t } from "../text";
 import { Attempt, type AttemptMode, type RunOptions } from "./attempt";
@@ -13,7 +14,8 @@ export function runLaunch(program: Program, declaration: LaunchDeclaration, opti
   let previous: Attempt | undefined;
   for (;;) {
     const attempt = new Attempt(program, declaration, options, mode);
-    switch (attempt.run()) {
+    const outcome = attempt.run();
+    switch (outcome) {
       case "done":
         return describeAttempt(attempt);
       case "needsOneThread":
@@ -26,11 +28,13 @@ export function runLaunch(program: Program, declaration: LaunchDeclaration, opti
       case "needsClock":
         mode = { ...mode, clockReadings: attempt.clockReadings };
         break;
-      case "tooCostly":
-        return describeAttempt(
-          previous ?? attempt,
-          t("The kernel reads tensor values, and computing them is too much for a dry run. Run it with values."),
+      case "dryValueSeconds":
+      case "tensorMegabytes": {
+        const reason = t(
+          "The kernel reads tensor values, and computing them is too much for a dry run. Run it with values.",
         );
+        return describeAttempt(previous ?? attempt, new LimitReached(outcome, reason, options.limits).message);
+      }
     }
     previous = attempt;
   }

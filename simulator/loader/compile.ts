@@ -70,7 +70,7 @@ function transpile(
   }
 }
 
-function checkNesting(unit: SourceUnit, file: ts.SourceFile, limits: Limits): void {
+export function checkNesting(unit: SourceUnit, file: ts.SourceFile, limits: Limits): void {
   const walk = (node: ts.Node, depth: number): void => {
     if (depth > limits.nesting) throw tooDeep(locate(unit, file, node.getStart(file), node.getStart(file) + 1), limits);
     // A long sum or else-if chain is deep only in the tree, not in the text.
@@ -83,7 +83,7 @@ function isChain(node: ts.Node): boolean {
   return ts.isBinaryExpression(node) || ts.isIfStatement(node);
 }
 
-function tooDeep(location: Location, limits: Limits): SourceFault {
+export function tooDeep(location: Location, limits: Limits): SourceFault {
   return new SourceFault(
     new LimitReached("nesting", t("This code is nested too deeply."), limits).message,
     location,

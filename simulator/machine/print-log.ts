@@ -10,14 +10,12 @@ export interface PrintRecord {
 export class PrintLog {
   readonly records: PrintRecord[] = [];
   dropped = 0;
-  /** The site of the first print that did not fit, or -1. */
-  overflowSite = -1;
 
   constructor(private charactersLeft: number) {}
 
   add(record: PrintRecord): void {
     this.charactersLeft -= record.text.length + 1;
     if (this.charactersLeft >= 0) this.records.push(record);
-    else if (this.dropped++ === 0) this.overflowSite = record.site;
+    else this.dropped++;
   }
 }
