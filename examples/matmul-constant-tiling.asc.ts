@@ -61,7 +61,8 @@ function settings(N = 30720) {
   const api = tilerFor(128, N, 64);
   api.SetDim(24);
   api.SetFixSplit(BASE_BLOCK.basicM, BASE_BLOCK.basicN, -1);
-  const tiling = tilingFrom(api);
+  // The steps of the published study, which bring B in one tile at a time.
+  const tiling = Object.assign(tilingFrom(api), { stepM: 1, stepN: 1, stepKa: 4, stepKb: 4, depthA1: 8, depthB1: 8 });
   return { chip: "Ascend910B1", blockDim: tiling.usedCoreNum, args: matmulArguments(tiling) } as const;
 }
 

@@ -35,6 +35,12 @@ export function emitCopy(core: Core, name: string, pipe: Pipe, to: Access, from:
   core.emit({ name, pipe, work, reads: [from], writes: [to], atomic: atomic?.mode, execute });
 }
 
+/** The same for a library's own copy, which is never atomic. */
+export function emitPlainCopy(core: Core, name: string, pipe: Pipe, to: Access, from: Access, bypassL2 = false): void {
+  const work = transferWork(to, from, bypassL2);
+  core.emit({ name, pipe, work, reads: [from], writes: [to], execute: (heap) => copyRuns(heap, to, from) });
+}
+
 export function copyRuns({ copy }: Heap, to: Access, from: Access): void {
   const { bytes } = from;
   forEachRunPair(to, from, (target, source) => copy(target, source, bytes));

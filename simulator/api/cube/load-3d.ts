@@ -7,6 +7,7 @@ import { perCore, type Core } from "../../machine/core";
 import { ALL_TYPES, type DType } from "../../numeric/dtype";
 import { codecOf } from "../../numeric/elements";
 import type { Heap } from "../../numeric/heap";
+import { apiMisuse } from "../../rules/calls/api-misuse";
 import { checkedInteger } from "../../rules/calls/parameter-range";
 import { checkType, unsupported } from "../../rules/calls/unsupported";
 import { checkMultiple } from "../../rules/matmul/cube-parameters";
@@ -193,6 +194,12 @@ function readSettings(core: Core, given: LoadData3DParamsV2, config: IsResetLoad
   const side = params.fMatrixCtrl ? FmatrixMode.FMATRIX_RIGHT : FmatrixMode.FMATRIX_LEFT;
   if (!isPacked && (config.isSetFMatrix ?? true)) registers.maps[side] = checkedMap(core, params);
   if (!isPacked && (config.isSetPadding ?? true)) registers.padValue = params.padValue;
+  if (!registers.maps[side] && !core.isStatic) {
+    core.halt(
+      apiMisuse,
+      t("This LoadData reads the feature map's size from a register that nothing has set. Call SetFmatrix first."),
+    );
+  }
   if (params.filterSizeW) params.filterW += 256;
   if (params.filterSizeH) params.filterH += 256;
   return Object.assign(params, registers.maps[side], registers.repeat, { padValue: registers.padValue });

@@ -5,6 +5,7 @@ import { Access, Region } from "../../machine/access";
 import { cursor } from "../../machine/sites";
 import { currentCore, perCore, type Core } from "../../machine/core";
 import { bfloat16_t, float, half, int32_t, int4b_t, int8_t, uint32_t, uint8_t, type DType } from "../../numeric/dtype";
+import { watchRegister } from "../../rules/advice/register-left-set";
 import { checkType } from "../../rules/calls/unsupported";
 import { checkUnitFlag } from "../../rules/matmul/cube-parameters";
 import { beginCall } from "../call";
@@ -179,7 +180,10 @@ function currentHf32(core: Core): Hf32 {
 /** Makes later Mmad calls on floats round them to HF32 first. CANN 8 takes a boolean. */
 export function SetHF32Mode(mode: HF32Mode | boolean): void {
   const core = beginCall(SET_HF32);
-  if (core) hf32Of(core).isOn = mode === true || mode === HF32Mode.ENABLE;
+  if (!core) return;
+  const hf32 = hf32Of(core);
+  hf32.isOn = mode === true || mode === HF32Mode.ENABLE;
+  watchRegister(core, "SetHF32Mode(HF32Mode.DISABLE)", () => hf32.isOn);
 }
 
 /** Chooses where ties go when floats are rounded to HF32. CANN 8 takes true for NEAREST_ZERO. */

@@ -7,6 +7,7 @@ import type { Flag } from "../../machine/flags";
 import { cursor } from "../../machine/sites";
 import { arenaOf } from "../memory/arena";
 import { TPosition } from "../memory/positions";
+import type { Contribution } from "./product";
 
 /** The name of Matmul's flags on the timeline. */
 export const SYNC = "Matmul";
@@ -58,7 +59,7 @@ export class Handover {
 }
 
 /** A memory whose two halves take turns, or which is used whole. */
-export class Halves {
+class Halves {
   /** The half in use: 0 or 1. */
   current = 1;
   private readonly gates: Gate[];
@@ -92,7 +93,9 @@ export class CubeBuffers {
   /** Whether a result left L0C under UnitFlag, which an Mmad without it does not wait for. */
   drainedByUnitFlag = false;
   /** A tile that Iterate has computed, and that GetTensorC has yet to store. */
-  ahead: { contributions: object; result: Access } | undefined;
+  ahead: { contributions: readonly Contribution[]; result: Access } | undefined;
+  /** Issues that tile's last Mmad, if it has been held back. */
+  private heldMmad: ((isLast: boolean) => void) | undefined;
   /** Whoever has its blocks in L1. */
   l1User: { dropBlocks(): void } | undefined;
   private readonly regions: Region[] = [];
@@ -109,8 +112,19 @@ export class CubeBuffers {
     this.computed = new Handover(core, Pipe.M, this.drainPipe, "the tile is computed");
   }
 
+  /** Under UnitFlag an Mmad says whether it is its tile's last, which only the next call shows. */
+  holdMmad(issue: (isLast: boolean) => void): void {
+    this.heldMmad = issue;
+  }
+
+  releaseMmad(isLast: boolean): void {
+    this.heldMmad?.(isLast);
+    this.heldMmad = undefined;
+  }
+
   /** Frees L0C of a tile that was never stored. */
   abandonAhead(): void {
+    this.releaseMmad(false);
     if (this.ahead && !this.drainedByUnitFlag) {
       this.computed.pass();
       this.results.leave();

@@ -6,7 +6,7 @@ import { Access } from "../../machine/access";
 import type { Core } from "../../machine/core";
 import { half } from "../../numeric/dtype";
 import { HALF_VALUES } from "../../numeric/float16";
-import { copyRuns, transferWork } from "../copy/transfer";
+import { emitPlainCopy, transferWork } from "../copy/transfer";
 import { stageFactors } from "../cube/fixpipe";
 import { ACCUMULATOR_BYTES, FRACTAL_LINES } from "../cube/fractals";
 import { FACTOR_BYTES } from "../cube/quantisation";
@@ -110,15 +110,7 @@ export class ColumnData {
       from.bytes,
     );
     core.spendScalarCycles(plan.costs.copy);
-    const work = transferWork(to, from, place.bypassL2);
-    core.emit({
-      name,
-      pipe: Pipe.MTE2,
-      work,
-      reads: [from],
-      writes: [to],
-      execute: (heap) => copyRuns(heap, to, from),
-    });
+    emitPlainCopy(core, name, Pipe.MTE2, to, from, place.bypassL2);
     core.order(SYNC, Pipe.MTE2, reader);
     return to;
   }

@@ -2,8 +2,8 @@ import { DEFAULT_CHIP } from "../../chips/chips";
 import { Memory } from "../../chips/memories";
 import { defineCall } from "../table";
 import { IterateOrder, type MatmulConfig } from "./config";
-import { FIELDS_OF, l0Bytes, SIDES } from "./footprints";
-import { buffersIn, stepsFor } from "./host/search";
+import { chooseL1 } from "./host/l1-search";
+import { buffersInL0 } from "./host/search";
 import { checkedTypes, type MatmulType } from "./matmul-type";
 import { TILING_FIELDS, type TilingFields } from "./tiling";
 
@@ -38,15 +38,15 @@ export function GetMatmulApiTiling(
   const tiling = { ...blank, cfg: { ...cfg } };
   if (baseM === 0 || baseN === 0 || baseK === 0) return tiling;
   const base = { baseM, baseN, baseK, isBias: cfg.enableSetBias ? 1 : 0 };
-  const [dbL0A, dbL0B] = SIDES.map((side) => buffersIn(capacity[FIELDS_OF[side].l0], l0Bytes(types, side, base)));
+  const { dbL0A, dbL0B } = buffersInL0(types, capacity, base);
   Object.assign(tiling, base, { dbL0A, dbL0B });
   if (singleCoreM === 0 || singleCoreN === 0 || singleCoreK === 0) return tiling;
   const block = { ...base, singleCoreM, singleCoreN, singleCoreK };
-  const order = cfg.iterateOrder === IterateOrder.UNDEF ? IterateOrder.ORDER_M : cfg.iterateOrder;
+  const order = cfg.iterateOrder === IterateOrder.UNDEF ? undefined : cfg.iterateOrder;
   const room = capacity.map((bytes, memory) => (memory === Memory.L1 ? l1Size : bytes));
-  const steps = stepsFor({ types, capacity: room, isNBuffer: false, orders: [order], mayHoldAllLines: true }, block);
+  const steps = chooseL1({ types, capacity: room, order }, block);
   // Where nothing fits, the smallest steps let the tiling check say what is too large.
-  const smallest = { stepM: 1, stepN: 1, stepKa: 1, stepKb: 1, depthA1: 1, depthB1: 1, iterateOrder: order };
+  const smallest = { stepM: 1, stepN: 1, stepKa: 1, stepKb: 1, depthA1: 1, depthB1: 1, iterateOrder: order ?? 0 };
   const whole = { M: singleCoreM, N: singleCoreN, Ka: singleCoreK, Kb: singleCoreK };
   return Object.assign(tiling, block, whole, steps ?? smallest, { dbL0C: 1 });
 }

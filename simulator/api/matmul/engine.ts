@@ -7,19 +7,22 @@ import type { Core } from "../../machine/core";
 import { emitBlockLoad } from "../cube/block-load";
 import { emitDrain, resultParts, sourceFootprint } from "../cube/drain";
 import { accumulatorOf, elementsPerBlock, fractalBytes, FRACTAL_LINES, resultBytes, stridesIn } from "../cube/fractals";
-import { emitMmad, needsBarrier } from "../cube/mmad-instruction";
+import { emitMmad, needsBarrier, type Multiplication } from "../cube/mmad-instruction";
 import { cubeBuffersOf, SYNC, type CubeBuffers } from "./buffers";
 import { ColumnData } from "./column-data";
 import { makeFeeder, type Feeder, type Panel } from "./feeders";
 import { factorBytes, FIELDS_OF, l0Bytes, l0cBytes, l1BlockBytes, l1Bytes, SIDES, type Side } from "./footprints";
 import type { Plan } from "./plan";
-import { accessAt, offsetOf, placeTile, tilesOf, type Destination, type Product, type Tile } from "./product";
-
-/** One product's part of a tile. Several in a row add up in L0C. */
-export interface Contribution {
-  product: Product;
-  tile: Tile;
-}
+import {
+  accessAt,
+  offsetOf,
+  placeTile,
+  tilesOf,
+  type Contribution,
+  type Destination,
+  type Product,
+  type Tile,
+} from "./product";
 
 const PRELOAD_A = 1;
 const PRELOAD_B = 2;
@@ -58,10 +61,21 @@ export class Engine {
     }
   }
 
-  /** Computes a tile now, for a later runTile with the same `contributions` to store. */
-  computeAhead(contributions: readonly Contribution[]): void {
-    const result = this.compute(contributions, this.buffers.drainPipe);
-    this.buffers.ahead = { contributions, result };
+  /** Computes a tile now, for a later runTile with the same `contributions` to store. `isOpen` if no Fixpipe need follow. */
+  computeAhead(contributions: readonly Contribution[], isOpen: boolean): void {
+    const { buffers } = this;
+    const { ahead } = buffers;
+    const last = contributions[contributions.length - 1];
+    // While L0C holds the other vector core's tile, this one waits for its GetTensorC.
+    if (ahead && ahead.contributions[0].product.subBlock !== last.product.subBlock) return;
+    if (!ahead || contributions.length < 2 || ahead.contributions.at(-1) !== contributions.at(-2)) {
+      buffers.ahead = { contributions, result: this.compute(contributions, buffers.drainPipe, isOpen) };
+      return;
+    }
+    buffers.releaseMmad(false);
+    this.core.spendScalarCycles(this.plan.costs.tile);
+    this.accumulate(last, ahead.result, false, "open");
+    ahead.contributions = contributions;
   }
 
   /** Computes one tile, unless it is waiting in L0C, and stores it. */
@@ -71,6 +85,7 @@ export class Engine {
     const { product, tile } = contributions[contributions.length - 1];
     const c = buffers.ahead?.contributions === contributions ? buffers.ahead.result : this.compute(contributions, pipe);
     const usesUnitFlag = buffers.drainedByUnitFlag;
+    buffers.releaseMmad(true);
     buffers.ahead = undefined;
     const factors = this.columnData.factorsFor(product, tile, pipe);
     if (!usesUnitFlag) buffers.computed.pass();
@@ -111,7 +126,7 @@ export class Engine {
   }
 
   /** Gives the tile's place in L0C. `pipe` will take it out. */
-  private compute(contributions: readonly Contribution[], pipe: Pipe): Access {
+  private compute(contributions: readonly Contribution[], pipe: Pipe, isOpen = false): Access {
     const { buffers, core, plan } = this;
     const usesUnitFlag = Boolean(plan.config.enUnitFlag) && pipe === Pipe.FIX && !plan.config.isEnableChannelSplit;
     const last = contributions[contributions.length - 1];
@@ -127,9 +142,7 @@ export class Engine {
       resultBytes(last.tile.m, last.tile.n),
     );
     for (const each of contributions) {
-      this.begin(each.product);
-      const unitFlag = !usesUnitFlag ? 0 : each === last ? UNIT_FLAG_LAST : UNIT_FLAG_MORE;
-      this.accumulate(each, c, each === contributions[0], unitFlag);
+      this.accumulate(each, c, each === contributions[0], each !== last ? "more" : isOpen ? "open" : "last");
     }
     return c;
   }
@@ -152,9 +165,15 @@ export class Engine {
     this.b.begin(product);
   }
 
-  /** Walks K for one tile. `lastUnitFlag` is that of the last Mmad. */
-  private accumulate({ product, tile }: Contribution, c: Access, isFirst: boolean, lastUnitFlag: number): void {
+  /** Walks K for one tile. `place` says whether further products add to it; "open" leaves that to the next call. */
+  private accumulate(
+    { product, tile }: Contribution,
+    c: Access,
+    isFirst: boolean,
+    place: "more" | "open" | "last",
+  ): void {
     const { core, buffers, plan } = this;
+    this.begin(product);
     const { baseM, baseN, baseK, dbL0A, dbL0B } = plan.tiling;
     const { m, n } = tile;
     const { dtype } = product.a;
@@ -176,7 +195,7 @@ export class Engine {
       this.a.loaded(step);
       this.b.loaded(step);
       buffers.loaded.pass();
-      emitMmad(core, "Matmul: Mmad", {
+      const mmad: Multiplication = {
         m,
         n,
         k,
@@ -187,13 +206,23 @@ export class Engine {
         b,
         c,
         start: bias ?? (isFresh ? "zero" : "result"),
-        unitFlag: count === steps - 1 ? lastUnitFlag : Math.min(lastUnitFlag, UNIT_FLAG_MORE),
+        unitFlag: 0,
         hf32: product.hf32,
-      });
-      if (needsBarrier(m, n)) core.barrier(SYNC, Pipe.M);
-      buffers.operands.leave();
-      if (bias) this.columnData.biasUsed();
+      };
+      const endsProduct = count === steps - 1;
+      if (endsProduct && place === "open" && buffers.drainedByUnitFlag) {
+        buffers.holdMmad((isLast) => this.multiply(mmad, isLast));
+      } else this.multiply(mmad, endsProduct && place === "last");
     }
+  }
+
+  private multiply(mmad: Multiplication, isLast: boolean): void {
+    const { core, buffers } = this;
+    if (buffers.drainedByUnitFlag) mmad.unitFlag = isLast ? UNIT_FLAG_LAST : UNIT_FLAG_MORE;
+    emitMmad(core, "Matmul: Mmad", mmad);
+    if (needsBarrier(mmad.m, mmad.n)) core.barrier(SYNC, Pipe.M);
+    buffers.operands.leave();
+    if (typeof mmad.start === "object") this.columnData.biasUsed();
   }
 
   /** With enableKdimReorderLoad, each core starts at another panel. */

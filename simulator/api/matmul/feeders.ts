@@ -5,7 +5,7 @@ import { Pipe } from "../../chips/pipes";
 import { Access } from "../../machine/access";
 import type { Core } from "../../machine/core";
 import type { Flag } from "../../machine/flags";
-import { copyRuns, transferWork } from "../copy/transfer";
+import { emitPlainCopy } from "../copy/transfer";
 import { elementsPerBlock } from "../cube/fractals";
 import { emitToNz } from "../cube/nd2nz";
 import { cubeBuffersOf, Gate, Handover, SYNC } from "./buffers";
@@ -118,17 +118,8 @@ abstract class CopyingFeeder {
       ? new Access(region, at, groups * stride)
       : new Access(region, at, rows * BLOCK_BYTES, groups, stride);
     core.spendScalarCycles(this.plan.costs.copy);
-    if (matrix.isNz) {
-      const work = transferWork(to, from, bypassL2);
-      core.emit({
-        name,
-        pipe: Pipe.MTE2,
-        work,
-        reads: [from],
-        writes: [to],
-        execute: (heap) => copyRuns(heap, to, from),
-      });
-    } else {
+    if (matrix.isNz) emitPlainCopy(core, name, Pipe.MTE2, to, from, bypassL2);
+    else {
       emitToNz(core, { name, pipe: Pipe.MTE2, from, to, groupStride: stride, rowStride: BLOCK_BYTES, bypassL2 });
     }
     return { region, at, bypassL2, dtype, isNz: true, rowsRunAlongK, stride, firstLine, firstK };

@@ -15,7 +15,8 @@ import type { Plan } from "./plan";
 export type Job = (engine: Engine, signal: (flag: Flag) => void) => void;
 
 export interface Link {
-  submit(job: Job): void;
+  /** `readCycles` is what the cube core takes to read the request, in MIX mode. */
+  submit(job: Job, readCycles?: number): void;
   /** Holds the asking core until `flag` is signalled. */
   await(flag: Flag): void;
 }
@@ -50,7 +51,7 @@ export function startServer(cube: Core, plans: readonly (Plan | undefined)[]): v
 export function messageLink(core: Core, plan: Plan, index: number): Link {
   const { block, subBlockIndex } = core;
   const arrived = block.cores[0].flag(`matmul request ${subBlockIndex}`, "internal", "a Matmul request");
-  const serve = (cube: Core, job: Job): void => {
+  const serve = (cube: Core, job: Job, readCycles: number): void => {
     if (!serverOf(cube).isRunning) {
       cube.report(
         apiMisuse,
@@ -58,16 +59,17 @@ export function messageLink(core: Core, plan: Plan, index: number): Link {
       );
     }
     cube.wait(SYNC, Pipe.S, arrived);
-    cube.spendScalarCycles(MESSAGE_COSTS.receive);
+    cube.spendScalarCycles(readCycles);
     const { drainPipe } = cubeBuffersOf(cube);
     job(engineFor(cube, index, plan), (flag) => cube.push(Instruction.set(SYNC, drainPipe, flag.ownChannel)));
   };
   return {
-    submit: (job) => {
+    submit: (job, readCycles = MESSAGE_COSTS.receive) => {
       // The message travels through GM on MTE3, behind whatever the core has copied out before it.
       const message = Instruction.set(SYNC, Pipe.MTE3, arrived.ownChannel);
       const { site } = cursor;
-      message.onComplete = () => block.requests[subBlockIndex].push({ site, serve: (cube) => serve(cube, job) });
+      message.onComplete = () =>
+        block.requests[subBlockIndex].push({ site, serve: (cube) => serve(cube, job, readCycles) });
       core.spendScalarCycles(MESSAGE_COSTS.send);
       core.push(message);
     },

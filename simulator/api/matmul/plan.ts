@@ -9,7 +9,7 @@ import type { Core } from "../../machine/core";
 import { KernelError } from "../../machine/interrupts";
 import { cursor } from "../../machine/sites";
 import { checkMatmulSupported } from "../../rules/matmul/matmul-support";
-import { reportTilingFaults, tilingFaults, type TilingFault } from "../../rules/matmul/tiling";
+import { reportTilingFaults, tilingFaults, tilingRule, type TilingFault } from "../../rules/matmul/tiling";
 import { t } from "../../text";
 import { IterateOrder, NBuffer33MatmulPolicy, type MatmulConfig, type MatmulPolicy } from "./config";
 import { NOT_CONSTANT, type MatmulApiStaticTiling } from "./constant-tiling";
@@ -79,6 +79,7 @@ export function makePlan(
   if (!checkMatmulSupported(core, declaration, isServed) || !reportTilingFaults(core, faults)) {
     return core.isStatic ? undefined : core.raise("halt");
   }
+  warnOfOverriddenFields(core, declaration, runtime);
   return {
     ...{ ...declaration, tiling, constancy, isNBuffer, isServed, origin: originOf(given), initSite: cursor.site },
     costs: costsOf(config, constancy),
@@ -111,25 +112,22 @@ function constantFaults(
   }
   if (constants && !config.doNorm && !config.doMultiDataLoad && !config.doIBShareNorm)
     messages.push(t("A constant tiling needs the Norm or the MDL template."));
-  if (runtime && constants && constancy !== "none") {
-    const bases = (["baseM", "baseN", "baseK"] as const).filter(
-      (name) => Math.abs(runtime[name] - constants[name]) > 0,
-    );
-    const singles = (["singleCoreM", "singleCoreN", "singleCoreK"] as const).filter(
-      (name) => constancy === "full" && runtime[name] > constants[name],
-    );
-    for (const name of [...bases, ...singles]) {
-      messages.push(
-        t(
-          "{0} is {1} in the host's tiling, but {2} in the constant one. Make the two agree.",
-          name,
-          runtime[name],
-          constants[name],
-        ),
-      );
-    }
-  }
   return messages.map((message) => ({ message, isFatal: true }));
+}
+
+/** The constants win, so the product is right; but a kernel that goes by the host's tiling has other extents in mind. */
+function warnOfOverriddenFields(core: Core, { constants }: Declaration, runtime: TilingFields | undefined): void {
+  if (!runtime || !constants) return;
+  const names = [
+    ...(["baseM", "baseN", "baseK"] as const).filter((name) => Math.abs(runtime[name] - constants[name]) > 0),
+    ...(["singleCoreM", "singleCoreN", "singleCoreK"] as const).filter((name) => runtime[name] > constants[name]),
+  ].filter((name) => constants[name] !== NOT_CONSTANT);
+  if (names.length === 0) return;
+  const differences = names.map((name) =>
+    t("{0} is {1} in the host's tiling, but {2} in the constant one.", name, runtime[name], constants[name]),
+  );
+  const remedy = t("Matmul goes by the constants. Make the two agree, for example with SetFixSplit.");
+  core.report(tilingRule, [...differences, remedy].join(" "), { severity: "warning" });
 }
 
 function costsOf(config: MatmulConfig, constancy: Plan["constancy"]): ScalarCosts {

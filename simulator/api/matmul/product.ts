@@ -49,6 +49,12 @@ export interface Tile {
   n: number;
 }
 
+/** One product's part of a tile. Several in a row add up in L0C. */
+export interface Contribution {
+  product: Product;
+  tile: Tile;
+}
+
 /** Where results go. */
 export interface Destination extends Place, Pick<ResultLayout, "dtype" | "groupWidth" | "stride"> {
   atomic: AtomicMode | undefined;

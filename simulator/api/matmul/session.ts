@@ -1,4 +1,5 @@
 // A Matmul that has its tiling: it turns the user's calls into jobs for the cube.
+import { MESSAGE_COSTS } from "../../chips/matmul-costs";
 import { Memory } from "../../chips/memories";
 import type { Access } from "../../machine/access";
 import type { Core } from "../../machine/core";
@@ -15,10 +16,9 @@ import type { GlobalTensor } from "../memory/global-tensor";
 import type { DType } from "../../numeric/dtype";
 import type { Tensor } from "../memory/tensor";
 import { batchPlace } from "./batches";
-import type { Contribution } from "./engine";
 import { directLink, messageLink, type Job, type Link } from "./link";
 import type { Plan } from "./plan";
-import { placeTile, tilesOf, type Destination, type Product, type Tile } from "./product";
+import { placeTile, tilesOf, type Contribution, type Destination, type Product, type Tile } from "./product";
 import { Settings, type BatchPlace } from "./settings";
 import { Staging } from "./staging";
 
@@ -159,9 +159,9 @@ export class Session {
     if (!tile) this.restart();
     else if (!buffers) {
       const contributions = (this.contributions = [...(addsToLast ? this.contributions : []), { product, tile }]);
-      // A lone tile waits for GetTensorC, since more partial sums may follow.
-      if (hasSeveralTiles && core.kind === "cube" && !plan.isServed)
-        this.link?.submit((engine) => engine.computeAhead(contributions));
+      // More partial sums may follow a lone tile, and in MIX mode the other vector core may need L0C first.
+      const isOpen = !hasSeveralTiles || plan.isServed;
+      this.link?.submit((engine) => engine.computeAhead(contributions, isOpen));
     }
     return tile !== undefined;
   }
@@ -183,7 +183,11 @@ export class Session {
       return this.staging!.receive(parts, source, source.stride);
     }
     this.contributions = [];
-    this.deliver(parts, destination, completion, (target) => (engine) => engine.runTile(contributions, target));
+    const store =
+      (target: Destination): Job =>
+      (engine) =>
+        engine.runTile(contributions, target);
+    this.deliver(parts, destination, completion, store, MESSAGE_COSTS.receiveDestination);
   }
 
   /** The next tile of an asynchronous Iterate, where it lies in the workspace. */
@@ -200,13 +204,13 @@ export class Session {
   }
 
   /** Sends a job, and waits for it as `completion` says. */
-  submit(job: Job, completion: Completion): void {
+  submit(job: Job, completion: Completion, readCycles?: number): void {
     const flag = completion === "never" ? undefined : this.flags[completion];
     this.link?.submit((engine, signal) => {
       engine.fence();
       job(engine, signal);
       if (flag) signal(flag);
-    });
+    }, readCycles);
     if (completion === "now") this.link?.await(this.flags.now);
   }
 
@@ -224,11 +228,13 @@ export class Session {
     destination: Destination,
     completion: Completion,
     jobFor: (target: Destination) => Job,
+    readCycles?: number,
   ): void {
     const { staging } = this;
-    if (!staging || destination.region.memory !== Memory.UB) return this.submit(jobFor(destination), completion);
+    if (!staging || destination.region.memory !== Memory.UB)
+      return this.submit(jobFor(destination), completion, readCycles);
     const place = staging.placeOf("c");
-    this.submit(jobFor({ ...destination, ...place, atomic: undefined }), "now");
+    this.submit(jobFor({ ...destination, ...place, atomic: undefined }), "now", readCycles);
     staging.receive(parts, place, destination.stride);
     if (completion === "later") this.submit(() => {}, completion);
   }

@@ -8,7 +8,7 @@ import { SYSTEM_BYTES_PER_CORE } from "../../machine/layout";
 import { cursor } from "../../machine/sites";
 import { GM_LINE_BYTES } from "../../rules/matmul/fixpipe-alignment";
 import { t } from "../../text";
-import { copyRuns, transferWork } from "../copy/transfer";
+import { emitPlainCopy } from "../copy/transfer";
 import { touch } from "../memory/operands";
 import type { Tensor } from "../memory/tensor";
 import { SYNC } from "./buffers";
@@ -48,7 +48,7 @@ export class Staging {
     const place = this.placeOf(role);
     place.at += skip;
     core.barrier(SYNC, Pipe.MTE3);
-    this.copy("Matmul: UB to workspace", Pipe.MTE3, new Access(place.region, place.at, from.bytes), from);
+    emitPlainCopy(core, "Matmul: UB to workspace", Pipe.MTE3, new Access(place.region, place.at, from.bytes), from);
     return place;
   }
 
@@ -58,15 +58,10 @@ export class Staging {
     core.order(SYNC, Pipe.V, Pipe.MTE2);
     for (const to of parts) {
       const source = new Access(from.region, from.at + to.at - parts[0].at, to.bytes, to.runs, stride);
-      this.copy("Matmul: workspace to UB", Pipe.MTE2, to, source);
+      emitPlainCopy(core, "Matmul: workspace to UB", Pipe.MTE2, to, source);
     }
     core.order(SYNC, Pipe.MTE2, Pipe.V);
     // The next request must not overwrite the result before it has been read.
     core.order(SYNC, Pipe.MTE2, Pipe.MTE3);
-  }
-
-  private copy(name: string, pipe: Pipe, to: Access, from: Access): void {
-    const work = transferWork(to, from, false);
-    this.core.emit({ name, pipe, work, reads: [from], writes: [to], execute: (heap) => copyRuns(heap, to, from) });
   }
 }

@@ -1,7 +1,8 @@
 // The ladder of Matmul tuning. A launch gets the advice for its first missing step, so that each leads to the next.
 import { isInL1, l1BlockBytes, SIDES } from "../../api/matmul/footprints";
 import { chooseNBufferL1 } from "../../api/matmul/host/l1-search";
-import { searchTiling, UNSET } from "../../api/matmul/host/search";
+import { NO_LIMITS } from "../../api/matmul/host/request";
+import { searchTiling } from "../../api/matmul/host/search";
 import { LayoutMode } from "../../api/matmul/matmul-type";
 import type { Plan } from "../../api/matmul/plan";
 import type { Product } from "../../api/matmul/product";
@@ -79,9 +80,8 @@ function onBaseBlock({ core, plan, share, use }: Situation): Advice {
   if (Math.max(use(Pipe.MTE2), use(Pipe.S)) < BUSY || plan.isNBuffer || SIDES.some((side) => isInL1(types[side])))
     return undefined;
   const best = searchTiling({
-    ...{ types, shape: [share.m, share.n, share.k], cores: 1, splitsK: false, isBias: tiling.isBias, orders: [0] },
-    ...{ mayHoldAllLines: false, isNBuffer: false, capacity: core.chip.capacity, base: UNSET, minBase: UNSET },
-    ...{ maxBase: UNSET, single: UNSET, minSingle: UNSET, maxSingle: UNSET, alignSingle: UNSET },
+    ...{ types, shape: [share.m, share.n, share.k], cores: 1, splitsK: false, isBias: tiling.isBias },
+    ...{ isNBuffer: false, capacity: core.chip.capacity, ...NO_LIMITS },
   });
   // A is read once for each column of tiles, and B once for each row.
   const traffic = ({ baseM, baseN }: { baseM: number; baseN: number }): number =>

@@ -5,7 +5,7 @@ import type { DType } from "../../numeric/dtype";
 import { t } from "../../text";
 import { defineRule } from "../rule";
 
-export const fixpipeAlignment = defineRule({
+const fixpipeAlignment = defineRule({
   id: "fixpipe-alignment",
   severity: "warning",
   summary: "Result tiles reach GM off a 512 B boundary.",

@@ -222,7 +222,8 @@ function* stepFaults({ tiling, config, types, isNBuffer }: TilingSubject): Gener
   for (const side of SIDES) {
     const { depth, step, stepK } = FIELDS_OF[side];
     const blocks = tiling[step] * tiling[stepK];
-    if (Math.abs(tiling[depth] - blocks) > 0 && Math.abs(tiling[depth] - 2 * blocks) > 0) {
+    // Norm can use any room, as is left when a host sets the tiler's stepM and stepN back to 1.
+    if (tiling[depth] % blocks > 0 || (config.doMultiDataLoad && tiling[depth] > 2 * blocks)) {
       yield t(
         "{0} is {1}, but must be {2} × {3} = {4}, or {5} for a double buffer.",
         depth,

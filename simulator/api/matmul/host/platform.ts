@@ -88,8 +88,14 @@ export class PlatformAscendC {
     if (memType === CoreMemType.L2) return { size: chip.l2Bytes };
     const memory = MEMORIES[memType];
     if (memory === undefined) throw new KernelError(t("This call needs a CoreMemType."));
+    return { size: this.usableBytes(memory) };
+  }
+
+  /** @internal */
+  usableBytes(memory: Memory): number {
+    const { chip } = this;
     const messages = chip.splitCores && (memory === Memory.UB || memory === Memory.L1) ? MESSAGE_BYTES : 0;
-    return { size: chip.capacity[memory] - messages - (memory === Memory.UB ? this.reservedBytes : 0) };
+    return chip.capacity[memory] - messages - (memory === Memory.UB ? this.reservedBytes : 0);
   }
 
   /** Makes GetCoreMemSize leave a part of UB out. */

@@ -6,7 +6,8 @@ import { t } from "../../../text";
 import { ACCUMULATOR_BYTES, FRACTAL_LINES } from "../../cube/fractals";
 import { baseKUnit, l0cBytes, SIDES } from "../footprints";
 import { NBUFFER_BLOCKS } from "./l1-search";
-import { lineUnit, searchTiling, type TilingRequest, type Triple } from "./search";
+import { lineUnit, type TilingRequest, type Triple } from "./request";
+import { searchTiling } from "./search";
 
 const AXES = ["M", "N", "K"];
 

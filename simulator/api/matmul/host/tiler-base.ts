@@ -13,7 +13,8 @@ import { CubeFormat, MatmulType, type MatmulTypes } from "../matmul-type";
 import { ORIGIN, TCubeTiling, type TilingOrigin } from "../tiling";
 import { PlatformAscendC } from "./platform";
 import { faultOfRequest, whyNothingFits } from "./refusals";
-import { searchTiling, UNSET, type Solution, type TilingRequest } from "./search";
+import { NO_LIMITS, UNSET, type Limits, type TilingRequest } from "./request";
+import { searchTiling, type Solution } from "./search";
 
 /** Which way Iterate moves first. */
 export enum MatrixTraverse {
@@ -46,18 +47,10 @@ defineStruct<MatmulConfigParams>("MatmulConfigParams", {
   enVecND2NZ: anyValue(false),
 });
 
-type Limits = Pick<
-  TilingRequest,
-  "base" | "minBase" | "maxBase" | "single" | "minSingle" | "maxSingle" | "alignSingle"
->;
-
 /** The calls that every tiler has. A setter returns 0. */
 export abstract class MatmulApiTilingBase {
   /** @internal */
-  protected readonly limits: Limits = {
-    ...{ base: UNSET, minBase: UNSET, maxBase: UNSET },
-    ...{ single: UNSET, minSingle: UNSET, maxSingle: UNSET, alignSingle: UNSET },
-  };
+  protected readonly limits: Limits = { ...NO_LIMITS };
   /** @internal */
   protected dimSite = -1;
   /** @internal */
@@ -75,7 +68,7 @@ export abstract class MatmulApiTilingBase {
   private readonly given = new TCubeTiling();
   private readonly space = new Map<Memory, number>();
   private shape = UNSET;
-  private traverse: MatrixTraverse | undefined;
+  private traverse = MatrixTraverse.NOSET;
   private schedule = ScheduleType.INNER_PRODUCT;
   private fixSplitSite = -1;
   private failure = "";
@@ -286,18 +279,15 @@ export abstract class MatmulApiTilingBase {
     const { chip } = this.platform;
     const { M, N, Ka, Kb, isBias } = this.given;
     const [m, n, k] = this.shape;
-    const { traverse = MatrixTraverse.FIRSTM } = this;
-    const limited = (bytes: number, memory: Memory): number => {
+    const limited = (_: number, memory: Memory): number => {
       const allowed = this.space.get(memory) ?? -1;
-      return allowed < 0 ? bytes : Math.min(bytes, allowed);
+      return Math.min(this.platform.usableBytes(memory), allowed < 0 ? Infinity : allowed);
     };
     return {
       ...{ ...this.limits, types: this.types, splitsK: this.splitsK, isBias },
       shape: [m === -1 ? M : m, n === -1 ? N : n, k === -1 ? Math.min(Ka, Kb) : k],
       cores: this.coresOn(chip.cubeCores),
-      orders: traverse === MatrixTraverse.NOSET ? [0, 1] : [traverse - 1],
-      // A kernel that fixes the order takes tiles one at a time, and commonly resets stepM and stepN to 1.
-      mayHoldAllLines: !this.traverse,
+      order: this.traverse === MatrixTraverse.NOSET ? undefined : this.traverse - 1,
       isNBuffer: this.schedule === ScheduleType.N_BUFFER_33,
       capacity: chip.capacity.map(limited),
     };

@@ -1,6 +1,6 @@
 import { cursor } from "../../../machine/sites";
 import { defineCall } from "../../table";
-import { UNSET } from "./search";
+import { UNSET } from "./request";
 import { MatmulApiTilingBase } from "./tiler-base";
 
 for (const tiler of ["MatmulApiTiling", "MultiCoreMatmulTiling", "BatchMatmulTiling"]) {

@@ -65,7 +65,7 @@ const QUARTER = "0x3e800000n";
 
 const CASES: Record<string, Case> = {
   "splits K over cores and adds atomically": {
-    shape: [16, 16, 1024],
+    shape: [32, 32, 2048],
     host: "api.SetDim(4); api.EnableMultiCoreSplitK(true);",
     body: "ASSERT(tiling.usedCoreNum === 4); const k = GetBlockIdx() * tiling.singleCoreK; mm.SetTensorA(aGm[k]); mm.SetTensorB(bGm[k * N]); mm.IterateAll(cGm, 1);",
     expected: "sum + 1",

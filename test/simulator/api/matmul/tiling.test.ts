@@ -184,7 +184,6 @@ describe("the tiling rule", () => {
     ["isTransposeA is true", {}, { use: "mm.SetTensorA(xGm, true);" }],
     ["enPartialSum", {}, { use: "mm.Iterate(true);" }],
     ["The tiling is null", { null: true }, { config: constant("basicM: 128, basicN: 256, basicK: 64") }],
-    ["baseM is 128 in the host's tiling, but 64", {}, { config: constant("basicM: 64, basicN: 256, basicK: 64") }],
     ["needs the MDL template", {}, { config: NBUFFER.replace("MDL", "NORM") }],
     ["needs A at TPosition.GM", {}, { config: NBUFFER, a: "TSCM, CubeFormat.NZ" }],
     ["not in MIX mode", {}, { config: NBUFFER, kind: "mix" }],
