@@ -1,6 +1,5 @@
 import ts from "typescript";
 import type { Location } from "../../simulator/machine/sites";
-import { t } from "../../simulator/text";
 import { nameIn, type ScriptEditor, type SiteNode } from "./script-editor";
 
 /** `const tensor = queue.AllocTensor(…)`, or the same with DeQue. */
@@ -11,7 +10,7 @@ interface Holder {
   block: ts.Block;
 }
 
-/** Frees the tensor in the block that holds it last: after a DeQue, that is another block than the AllocTensor's. */
+/** Frees the tensor in the block that holds it last, which after a DeQue is not the AllocTensor's, and gives its name. */
 export function freeTensor(
   editor: ScriptEditor,
   allocation: SiteNode,
@@ -37,7 +36,7 @@ export function freeTensor(
   if (ts.isReturnStatement(last) || (/\.EnQue\(/.test(last.getText()) && last.getText().includes(`(${tensor})`)))
     return undefined;
   editor.insertAfter(last, `${queue.getText()}.FreeTensor(${tensor});`);
-  return t("Free {0} after its last use", tensor);
+  return tensor;
 }
 
 function holderOf({ name, initializer, parent }: ts.VariableDeclaration): Holder | undefined {

@@ -1,19 +1,16 @@
 // Turns a finding's hints into changes to the text.
 import ts from "typescript";
 import type { Finding, FixHint } from "../../simulator/rules/findings";
-import { t } from "../../simulator/text";
 import { parseUnit } from "../analysis/parse";
+import { cppQuickFixes } from "./cpp-fixes";
 import { freeTensor } from "./free-tensor";
-import { ScriptEditor, type Replacement, type SiteNode } from "./script-editor";
+import { freeEventId, titleOf, type QuickFix } from "./remedies";
+import { ScriptEditor, type SiteNode } from "./script-editor";
 import { findFractions } from "./truncation";
 
-export interface QuickFix {
-  title: string;
-  replacements: Replacement[];
-}
-
-/** `text` is that of the TypeScript file in which the finding lies. The best fix comes first. */
+/** `text` is that of the file in which the finding lies. The best fix comes first. */
 export function quickFixes(finding: Finding, text: string): QuickFix[] {
+  if (!finding.file.endsWith(".ts")) return cppQuickFixes(finding, text);
   const { file } = parseUnit({ path: finding.file, text });
   const site = new ScriptEditor(file).siteAt(finding);
   if (!site) return [];
@@ -27,29 +24,33 @@ export function quickFixes(finding: Finding, text: string): QuickFix[] {
 }
 
 /** It makes its changes and gives its title, or nothing if it does not fit the code. */
-type Remedy = (editor: ScriptEditor) => string | undefined;
+type Remedy = (editor: ScriptEditor) => string | false | undefined;
 
 function remediesFor(hint: FixHint, site: SiteNode, finding: Finding): Remedy[] {
   const args = ts.isElementAccessExpression(site) ? [] : (site.arguments ?? []);
+  const titled = (apply: (editor: ScriptEditor) => boolean): Remedy[] => [(editor) => apply(editor) && titleOf(hint)];
   switch (hint.kind) {
     case "insertFlagPair":
-      return [(editor) => insertFlagPair(editor, site, hint.event)];
+      return titled((editor) => insertFlagPair(editor, site, hint.event));
     case "insertBarrier":
-      return [
-        (editor) =>
-          precede(editor, site, [`${editor.api("PipeBarrier")}(${editor.api(hint.pipe)});`]) &&
-          t("Insert PipeBarrier({0})", hint.pipe),
-      ];
+      return titled((editor) => precede(editor, site, [`${editor.api("PipeBarrier")}(${editor.api(hint.pipe)});`]));
     case "freeTensor":
-      return [(editor) => freeTensor(editor, site, hint.lastUse.file === finding.file ? hint.lastUse : undefined)];
+      return [
+        (editor) => {
+          const tensor = freeTensor(editor, site, hint.lastUse.file === finding.file ? hint.lastUse : undefined);
+          return tensor && titleOf(hint, tensor);
+        },
+      ];
     case "roundUp":
-      return args.some(ts.isSpreadElement) ? [] : [(editor) => roundUp(editor, args[hint.argument], hint.multiple)];
+      return args.some(ts.isSpreadElement)
+        ? []
+        : titled((editor) => roundUp(editor, args[hint.argument], hint.multiple));
     case "useDataCopyPad":
-      return args.length === 3 ? [(editor) => useDataCopyPad(editor, site, args[2], hint.dtype)] : [];
+      return args.length === 3 ? titled((editor) => useDataCopyPad(editor, site, args[2], hint.dtype)) : [];
     case "truncate":
       return findFractions(site, hint.parameter).map((node) => (editor) => {
         editor.replace(ts.isParenthesizedExpression(node.parent) ? node.parent : node, truncated(node));
-        return t("Write Math.trunc({0})", node.getText().replace(/\s+/g, " "));
+        return titleOf(hint, node.getText().replace(/\s+/g, " "));
       });
   }
 }
@@ -59,25 +60,22 @@ function truncated(node: ts.Expression): string {
   return ts.isShorthandPropertyAssignment(node.parent) ? `${node.getText()}: ${call}` : call;
 }
 
-/** Gives "" if the call is not part of a statement that runs once for each time it does. */
-function precede(editor: ScriptEditor, site: SiteNode, lines: string[]): "" | true {
+/** Gives false if the call is not part of a statement that runs once for each time it does. */
+function precede(editor: ScriptEditor, site: SiteNode, lines: string[]): boolean {
   const owner = ts.findAncestor(
     site,
     (node) => ts.isStatement(node) || ts.isFunctionLike(node) || ts.isClassElement(node),
   );
-  if (!owner || !ts.isStatement(owner) || ts.isFunctionLike(owner)) return "";
+  if (!owner || !ts.isStatement(owner) || ts.isFunctionLike(owner)) return false;
   editor.insertBefore(owner, lines);
   return true;
 }
 
-function insertFlagPair(editor: ScriptEditor, site: SiteNode, event: string): string {
-  const { text } = editor.file;
-  // Where the kernel uses this event already, its low ids may be pending. Every chip has ids 0 to 3.
-  const isUsed = (id: number): boolean => new RegExp(`${event}\\s*,\\s*(\\w+\\.)?(EVENT_ID)?${id}\\b`).test(text);
-  const id = text.includes(event) ? ([3, 2, 1].find((candidate) => !isUsed(candidate)) ?? 3) : 0;
+function insertFlagPair(editor: ScriptEditor, site: SiteNode, event: string): boolean {
+  const id = freeEventId(editor.file.text, event);
   const args = `${editor.api("HardEvent")}.${event}, ${editor.api(`EVENT_ID${id}`)}`;
   const lines = ["SetFlag", "WaitFlag"].map((call) => `${editor.api(call)}(${args});`);
-  return precede(editor, site, lines) && t("Insert SetFlag and WaitFlag for {0}", event);
+  return precede(editor, site, lines);
 }
 
 function asFactor(node: ts.Expression): string {
@@ -86,20 +84,20 @@ function asFactor(node: ts.Expression): string {
     : node.getText();
 }
 
-function roundUp(editor: ScriptEditor, count: ts.Expression | undefined, multiple: number): string | undefined {
-  if (!count) return undefined;
+function roundUp(editor: ScriptEditor, count: ts.Expression | undefined, multiple: number): boolean {
+  if (!count) return false;
   const rounded = ts.isNumericLiteral(count)
     ? String(Math.ceil(Number(count.text) / multiple) * multiple)
     : `Math.ceil(${asFactor(count)} / ${multiple}) * ${multiple}`;
   editor.replace(count, rounded);
-  return t("Round the count up to a multiple of {0}", multiple);
+  return true;
 }
 
-function useDataCopyPad(editor: ScriptEditor, site: SiteNode, count: ts.Expression, dtype: string): string {
+function useDataCopyPad(editor: ScriptEditor, site: SiteNode, count: ts.Expression, dtype: string): true {
   editor.replace(site.expression, editor.api("DataCopyPad"));
   editor.replace(
     count,
     `{ blockCount: 1, blockLen: ${asFactor(count)} * ${editor.api("sizeof")}(${editor.api(dtype)}) }`,
   );
-  return t("Use DataCopyPad, which copies any length");
+  return true;
 }

@@ -1,4 +1,5 @@
 import ts from "typescript";
+import { descendants } from "../../bridge/export/program";
 import type { Location } from "../../simulator/machine/sites";
 
 /** Replaces the text between two offsets. */
@@ -89,13 +90,7 @@ export class ScriptEditor {
 
   /** In the order of the text. */
   nodes<Found extends ts.Node>(test: (node: ts.Node) => node is Found, root: ts.Node = this.file): Found[] {
-    const found: Found[] = [];
-    const walk = (node: ts.Node): void => {
-      if (test(node)) found.push(node);
-      ts.forEachChild(node, walk);
-    };
-    walk(root);
-    return found;
+    return descendants(root, test);
   }
 
   private indentOf(node: ts.Node): string {

@@ -8,7 +8,7 @@ export function registerQuickFixes(session: Session): void {
   connection.onCodeAction(({ textDocument: { uri }, range }) => {
     const path = pathOf(uri);
     const text = session.documents.get(uri)?.getText();
-    if (text === undefined || !path.endsWith(".ts")) return [];
+    if (text === undefined) return [];
     // The client's own diagnostics may be older than the text, so the findings are taken afresh.
     const findings = workspace.findings.filter(
       ({ file, line, endLine }) => file === path && line - 1 <= range.end.line && endLine - 1 >= range.start.line,

@@ -2,14 +2,9 @@ import assert from "node:assert/strict";
 import { describe, it } from "mocha";
 import { newLaunch } from "../../../server/edits/new-launch";
 import { quickFixes } from "../../../server/edits/quick-fixes";
-import type { Replacement } from "../../../server/edits/script-editor";
 import { assertPasses, simulate } from "../../support/simulate";
 import { complete, read, SMALL_ADD as ADD } from "../support/read";
-
-function apply(text: string, replacements: Replacement[]) {
-  const backwards = replacements.toSorted((a, b) => b.start - a.start);
-  return backwards.reduce((all, { start, end, text: part }) => all.slice(0, start) + part + all.slice(end), text);
-}
+import { apply } from "./support";
 
 /** Applies one fix of the first finding, which must be of `rule`. The result must run and match its expected values. */
 function fix(source: string, rule: string, title: RegExp) {
