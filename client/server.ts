@@ -3,6 +3,7 @@ import { randomUUID } from "node:crypto";
 import { EventEmitter } from "node:events";
 import * as vscode from "vscode";
 import { LanguageClient, State, TransportKind } from "vscode-languageclient/node";
+import { PROFILE_EXTENSION } from "../server/protocol/panel";
 import type {
   ClientNotifications,
   InitializationOptions,
@@ -112,7 +113,7 @@ export class Server {
       {
         documentSelector: LANGUAGES.map((language) => ({ scheme: "file", language })),
         synchronize: { configurationSection: "ascendc" },
-        initializationOptions,
+        initializationOptions: () => initializationOptions(this.context),
       },
     );
     const trustGranted: keyof ClientNotifications = "ascendc/trustGranted";
@@ -129,11 +130,12 @@ export class Server {
 }
 
 /** Read again at each restart. */
-function initializationOptions(): InitializationOptions {
+function initializationOptions({ storageUri }: vscode.ExtensionContext): InitializationOptions {
   return {
     trusted: vscode.workspace.isTrusted,
     settings: vscode.workspace.getConfiguration().get<Settings>("ascendc"),
     translations: vscode.l10n.bundle as Record<string, string> | undefined,
     clientCommands: true,
+    baselineFile: storageUri && vscode.Uri.joinPath(storageUri, `baseline.${PROFILE_EXTENSION}`).fsPath,
   };
 }

@@ -56,14 +56,19 @@ export function startServer(connection: Connection, simulatorEntry: string): voi
   connection.listen();
 }
 
-function initialize(session: Session, { capabilities, initializationOptions }: InitializeParams): InitializeResult {
-  const { trusted, settings, translations = {}, clientCommands }: InitializationOptions = initializationOptions ?? {};
+async function initialize(
+  session: Session,
+  { capabilities, initializationOptions }: InitializeParams,
+): Promise<InitializeResult> {
+  const options: InitializationOptions = initializationOptions ?? {};
+  const { trusted, settings, translations = {}, clientCommands, baselineFile } = options;
   session.capabilities = capabilities;
   session.hasClientCommands = clientCommands === true;
   setTranslations(translations);
   session.workspace.translations = translations;
   session.workspace.isTrusted = trusted === true;
   session.workspace.configure(settings);
+  if (typeof baselineFile === "string") await session.workspace.store.keepBaselineIn(baselineFile);
   return {
     serverInfo: { name: "Ascend C Workbench" },
     capabilities: {

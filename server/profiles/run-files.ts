@@ -69,10 +69,11 @@ export async function writeRunFiles(
     if (instructions < timeline.count) {
       notes.push(
         t(
-          "trace.json holds {0} of {1} instructions, from the slowest cores. {2} holds them all.",
+          "trace.json holds {0} of {1} instructions, from the slowest cores. {2} holds them all; for a larger trace, pass --limit traceInstructions={3}.",
           instructions,
           timeline.count,
           PROFILE_FILE,
+          String(timeline.count),
         ),
       );
     }
@@ -86,9 +87,10 @@ export async function writeRunFiles(
   const isTooLong = timeline !== undefined && timeline.count > reportInstructions;
   const note = isTooLong
     ? t(
-        "The report has no timeline, because the run has over {0} instructions. Open {1} in the editor to see it.",
+        "The report has no timeline, because the run has over {0} instructions. Open {1} in the editor to see it, or pass --limit reportInstructions={2}.",
         reportInstructions,
         PROFILE_FILE,
+        String(timeline.count),
       )
     : undefined;
   await write(

@@ -1,4 +1,6 @@
 import { randomUUID } from "node:crypto";
+import { mkdir, rm } from "node:fs/promises";
+import { dirname } from "node:path";
 import type { Connection } from "vscode-languageserver";
 import type { LaunchReport, LaunchResult } from "../../simulator/launch/report";
 import { TimelineBrowser } from "../../simulator/profile/browser";
@@ -48,6 +50,8 @@ export class ProfileStore {
   private readonly changeListeners: (() => void)[] = [];
   private readonly baselineListeners: (() => void)[] = [];
   private baseline?: RunRecord & { id: string };
+  private baselineFile?: string;
+  private baselineWrites: Promise<unknown> = Promise.resolve();
   private clock = 0;
 
   /** `readSource` gives a file's text as the simulator saw it, with unsaved edits. */
@@ -79,6 +83,13 @@ export class ProfileStore {
   pin(id?: string): void {
     this.baseline = id === undefined ? undefined : { id, ...withoutTimeline(this.recordingOf(id)) };
     for (const listener of [...this.baselineListeners, ...this.changeListeners]) listener();
+  }
+
+  /** Takes up the baseline that an earlier server left at `path`, if it is sound, and leaves later ones there. */
+  async keepBaselineIn(path: string): Promise<void> {
+    this.baselineFile = path;
+    const recording = await openProfile(path).catch(() => undefined);
+    if (recording) this.baseline = { id: randomUUID(), ...withoutTimeline(recording) };
   }
 
   onBaselineChange(listener: () => void): void {
@@ -134,13 +145,26 @@ export class ProfileStore {
       "ascendc/panel/list": () => this.list(),
       "ascendc/panel/view": ({ id }) => this.view(id),
       "ascendc/panel/query": ({ id, query }) => this.browserOf(id)?.answer(query) ?? null,
-      "ascendc/panel/pin": ({ id }) => (this.pin(id), null),
+      "ascendc/panel/pin": ({ id }) => (this.pin(id), this.writeBaseline().then(() => null)),
       "ascendc/panel/save": ({ id, path }) => saveProfile(path, this.recordingOf(id)).then(() => null),
       "ascendc/panel/open": async ({ path }) => ({ id: await this.open(path) }),
     };
     for (const [method, handler] of Object.entries(handlers))
       connection.onRequest(method, async (params): Promise<unknown> => handler(params as never));
     this.changeListeners.push(() => void connection.sendNotification(RESULTS_CHANGED));
+  }
+
+  /** Writes take turns, so that the file ends up with the last choice. */
+  private writeBaseline(): Promise<void> {
+    const { baseline, baselineFile: path } = this;
+    const write = this.baselineWrites.then(async () => {
+      if (path === undefined) return;
+      if (!baseline) return rm(path, { force: true });
+      await mkdir(dirname(path), { recursive: true });
+      await saveProfile(path, baseline);
+    });
+    this.baselineWrites = write.catch(() => undefined);
+    return write;
   }
 
   private add(

@@ -32,6 +32,8 @@ export interface InitializationOptions {
    * offers the commands that need no user interface through `workspace/executeCommand`.
    */
   clientCommands?: boolean;
+  /** A path at which the pinned baseline is kept from one start of the server to the next. */
+  baselineFile?: string;
 }
 
 /** Names launches of one file: those of `names`, or else all of them. */

@@ -61,7 +61,10 @@ describe("a run's files", () => {
   it("say what a long run had to leave out", async () => {
     const [folder, result] = [newFolder(), runAdd(false)];
     const { notes } = await writeRunFiles(folder, result, ASSETS, { traceInstructions: 50, reportInstructions: 100 });
-    assert.match(notes.join("\n"), /^trace\.json holds 50 of \d+ instructions.*\nThe report has no timeline/);
+    assert.match(
+      notes.join("\n"),
+      /^trace\.json holds 50 of (\d+) instructions.*traceInstructions=\1\.\nThe report has no timeline.*reportInstructions=\1/,
+    );
     assert.equal((await openProfile(join(folder, "profile.ascprof"))).timeline!.count, result.report.instructionCount);
   });
 

@@ -1,6 +1,6 @@
 import { before, describe, it } from "mocha";
 import assert from "node:assert/strict";
-import { readFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { ProfileStore, type StoreLimits } from "../../../server/profiles/store";
 import type { RunView } from "../../../server/protocol/panel";
@@ -29,6 +29,24 @@ describe("the profile store", () => {
   const run = (source: string, name: string) => simulate(source, { names: [name], values: false }).results[0];
   let result: LaunchResult;
   before(() => (result = run(ADD, "unaligned")));
+
+  it("keeps the baseline for the next server, until it is cleared, and ignores a damaged file", async () => {
+    const path = join(newFolder(), "storage", "baseline.ascprof");
+    const start = async () => {
+      const server = connect();
+      await server.store.keepBaselineIn(path);
+      return { ...server, duration: server.store.baselineFor(result.report)?.report.profile!.duration };
+    };
+    const first = await start();
+    assert.equal(first.duration, undefined);
+    await first.request("pin", { id: first.store.addRun(result, FROM) });
+    const second = await start();
+    assert.equal(second.duration, result.report.profile!.duration);
+    await Promise.all([second.request("pin", { id: second.store.addRun(result, FROM) }), second.request("pin")]);
+    assert.equal((await start()).duration, undefined);
+    writeFileSync(path, "ASCPROF\n");
+    assert.equal((await start()).duration, undefined);
+  });
 
   it("lists the newest result of each launch, and never sends a timeline's columns", async () => {
     const { store, request } = connect();
