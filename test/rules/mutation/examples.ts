@@ -15,3 +15,5 @@ function filesIn(folder: string, suffix: string) {
 
 export const EXAMPLES = filesIn("examples", ".asc.ts");
 export const CORRECTED_PITFALLS = filesIn("test/rules/fixtures/pitfalls", ".corrected.asc.ts");
+/** The modules that examples share. */
+export const HELPERS = new Map([...filesIn("examples", ".ts")].filter(([name]) => !EXAMPLES.has(name)));

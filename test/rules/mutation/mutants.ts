@@ -6,6 +6,8 @@ export interface Mutant {
   /** Such as "line 12: without q.EnQue(x)". */
   title: string;
   source: string;
+  /** The function declaration that holds the change, if there is one. */
+  within?: string;
 }
 
 const REMOVED =
@@ -26,7 +28,13 @@ export function mutantsOf(source: string): Mutant[] {
   const replace = (kind: Mutant["kind"], node: ts.Node, text: string) => {
     const line = file.getLineAndCharacterOfPosition(node.getStart()).line + 1;
     const title = `line ${line}: ${kind === "removal" ? `without ${node.getText()}` : text}`;
-    mutants.push({ kind, title, source: source.slice(0, node.getStart()) + text + source.slice(node.end) + EPILOGUE });
+    const within = ts.findAncestor(node, ts.isFunctionDeclaration)?.name?.text;
+    mutants.push({
+      kind,
+      title,
+      within,
+      source: source.slice(0, node.getStart()) + text + source.slice(node.end) + EPILOGUE,
+    });
   };
   const shift = (node: ts.Node, ...amounts: number[]) => {
     for (const amount of amounts) replace("shift", node, `(${node.getText()}) + ${amount}`);
@@ -36,6 +44,7 @@ export function mutantsOf(source: string): Mutant[] {
     if (name === "InitBuffer") shift(last, -32);
     if (name === "add") shift(last, STEP);
     if (/^[A-Z]/.test(name)) args.filter(ts.isElementAccessExpression).forEach((offset) => shiftOffset(offset));
+    if (/^Set(SingleShape|Tail)$/.test(name)) for (const extent of args) shift(extent, STEP, -STEP);
     if (!SIZED.test(name)) return;
     const struct = args.find(ts.isObjectLiteralExpression);
     if (!struct && args.length <= 4 && !/params|pad/i.test(last.getText())) shift(last, STEP, -STEP);

@@ -4,7 +4,7 @@ import { describe, it } from "mocha";
 import { simulate, simulateFile } from "../../support/simulate";
 import { inFrame } from "../pairs";
 import { findHarm, record } from "./adversary";
-import { CORRECTED_PITFALLS, EXAMPLES } from "./examples";
+import { CORRECTED_PITFALLS, EXAMPLES, HELPERS } from "./examples";
 import { mutantsOf, type Mutant } from "./mutants";
 
 const SMALL = { instructions: 20_000, tensorMegabytes: 12, loopSeconds: 1 };
@@ -20,9 +20,9 @@ function smallLaunches(file: string) {
 }
 
 /** The rule that reports the mutant, or "harmless". It throws if the mutant is neither. */
-function verdictOn({ title, source }: Mutant, file: string, launches: string[]) {
+function verdictOn({ title, source }: Mutant, file: string, launches: string[], mutated = file) {
   const run = (name: string, values: boolean) =>
-    simulateFile(file, { unsaved: { [file]: source }, names: [name], values });
+    simulateFile(file, { unsaved: { [mutated]: source }, names: [name], values });
   for (const values of [false, true]) {
     for (const name of launches) {
       const { report, problems } = run(name, values);
@@ -39,6 +39,10 @@ function verdictOn({ title, source }: Mutant, file: string, launches: string[]) 
   return "harmless";
 }
 
+function list(name: string, { kind, title }: Mutant, verdict: string) {
+  if (process.env.LIST_MUTANTS) console.log([name, kind, verdict, title.replace(/\s+/g, " ")].join("\t"));
+}
+
 describe("mutants of the examples", () => {
   // Most examples use queues, so the corrected pitfalls add kernels that set their flags by hand.
   for (const [name, file] of [...EXAMPLES, ...CORRECTED_PITFALLS]) {
@@ -51,10 +55,26 @@ describe("mutants of the examples", () => {
       assert.ok(launches.length > 0, "the example has no small launch that passes");
       for (const mutant of mutants) {
         const verdict = verdictOn(mutant, file, launches);
-        if (process.env.LIST_MUTANTS)
-          console.log([name, mutant.kind, verdict, mutant.title.replace(/\s+/g, " ")].join("\t"));
+        list(name, mutant, verdict);
         // A removed call must be found as what it is, and not by luck of the values or by a broken mutant.
         if (mutant.kind === "removal") assert.doesNotMatch(verdict, /output-mismatch|kernel-error/, mutant.title);
+      }
+    });
+  }
+
+  for (const [name, helper] of HELPERS) {
+    const mutants = mutantsOf(readFileSync(helper, "utf8"));
+    it(`${name}: each of ${mutants.length} is reported by an example that calls it`, () => {
+      assert.ok(mutants.length > 0);
+      const launchesOf = new Map<string, string[]>();
+      for (const mutant of mutants) {
+        const user = [...EXAMPLES.values()].findLast((file) =>
+          readFileSync(file, "utf8").includes(`${mutant.within}(`),
+        )!;
+        if (!launchesOf.has(user)) launchesOf.set(user, smallLaunches(user));
+        const verdict = verdictOn(mutant, user, launchesOf.get(user)!, helper);
+        list(name, mutant, verdict);
+        assert.doesNotMatch(verdict, /harmless|kernel-error/, mutant.title);
       }
     });
   }
