@@ -7,7 +7,7 @@ import { holdsPipe } from "./lane";
 import { subCoresOf, TRACE_PIPES, type SubCore } from "./vendor-names";
 
 /** It keeps the file well under the 1 GB that MindStudio Insight opens. */
-export const MAX_TRACE_INSTRUCTIONS = 500_000;
+const MAX_TRACE_INSTRUCTIONS = 500_000;
 
 const LANE_ORDER = [Pipe.S, Pipe.MTE1, Pipe.M, Pipe.FIX, Pipe.MTE2, Pipe.V, Pipe.MTE3, Pipe.ALL];
 /** Names from the trace viewer's fixed palette, by Pipe. */

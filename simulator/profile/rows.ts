@@ -3,8 +3,8 @@ import { Pipe } from "../chips/pipes";
 import { coreOfLane, firstWhere, laneOf } from "./lane";
 import type { TimelineOutline } from "./queries";
 
-export const CORE_ROW_PIXELS = 26;
-export const LANE_ROW_PIXELS = 22;
+const CORE_ROW_PIXELS = 26;
+const LANE_ROW_PIXELS = 22;
 
 /** The order in which data flows. */
 export const DEFAULT_PIPE_ORDER: readonly Pipe[] = [Pipe.S, Pipe.MTE2, Pipe.MTE1, Pipe.M, Pipe.FIX, Pipe.V, Pipe.MTE3];

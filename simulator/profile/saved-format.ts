@@ -4,7 +4,7 @@ import { t } from "../text";
 import type { Timeline } from "../timing/timeline";
 import type { Recording, RunRecord } from "./recording";
 
-export const FORMAT_VERSION = 1;
+const FORMAT_VERSION = 1;
 const MAGIC = "ASCPROF\n";
 const PREFIX_BYTES = MAGIC.length + 4;
 /** No deflate stream grows by more than this, so a header that promises more is wrong. */

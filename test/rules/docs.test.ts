@@ -4,7 +4,7 @@ import { RULES } from "../../simulator/rules";
 import type { Rule } from "../../simulator/rules/rule";
 import { runCpp, startParser } from "../bridge/support";
 import { simulate } from "../support/simulate";
-import { ADVICE_FRAME, codeBlocks, FRAME, inFrame, MATMUL_FRAME, RULES_PAGE } from "./pairs";
+import { codeBlocks, FRAME, frameOf, inFrame, RULES_PAGE } from "./pairs";
 
 const ENTRIES = new Map(
   RULES_PAGE.split(/^## /m)
@@ -12,10 +12,12 @@ const ENTRIES = new Map(
     .map((entry) => [entry.split("\n")[0], entry]),
 );
 
-function findingsOf(example: string, { id, severity }: Rule) {
-  if (example.includes("__global__")) return runCpp(example, "args: []").findings;
-  const frame = /^(matmul-|tiling|fixpipe-)/.test(id) ? MATMUL_FRAME : severity === "advice" ? ADVICE_FRAME : FRAME;
-  return simulate(inFrame(example, frame), { values: frame === FRAME }).findings;
+/** Advice on what is untidy or doubtful, and on a cost that the timing model lacks. */
+const WITHOUT_GAIN = ["dead-store", "empty-call", "kernel-type", "register-left-set", "stale-tail", "unused-input"];
+
+function run(example: string, rule: Rule) {
+  if (example.includes("__global__")) return runCpp(example, "args: []");
+  return simulate(inFrame(example, frameOf(rule)), { values: frameOf(rule) === FRAME });
 }
 
 describe("docs/rules.md", () => {
@@ -30,8 +32,9 @@ describe("docs/rules.md", () => {
     it(`shows a kernel that breaks ${id} alone, and its correction`, () => {
       const entry = ENTRIES.get(id) ?? "";
       assert.match(entry, new RegExp(`^_[^_]*${severity}[^_]*\\._`, "im"));
-      const [faulty, corrected] = codeBlocks(entry).map((example) =>
-        findingsOf(example, rule).filter((finding) => finding.rule === id || finding.severity !== "advice"),
+      const runs = codeBlocks(entry).map((example) => run(example, rule));
+      const [faulty, corrected] = runs.map(({ findings }) =>
+        findings.filter((finding) => finding.rule === id || finding.severity !== "advice"),
       );
       assert.deepEqual(
         faulty.map((finding) => finding.rule),
@@ -39,6 +42,9 @@ describe("docs/rules.md", () => {
         JSON.stringify(faulty),
       );
       assert.deepEqual(corrected, []);
+      if (severity !== "advice" || WITHOUT_GAIN.includes(id)) return;
+      const [before, after] = runs.map(({ report }) => report.profile!.duration);
+      assert.ok(after < before, `following the advice takes the estimate from ${before} to ${after} µs`);
     });
   }
 });

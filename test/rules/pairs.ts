@@ -4,6 +4,7 @@ import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { resolve } from "node:path";
 import { it } from "mocha";
+import type { Rule } from "../../simulator/rules/rule";
 import { assertMarks, readMarks } from "../support/marks";
 import { ROOT, simulate, type Options } from "../support/simulate";
 
@@ -13,7 +14,14 @@ export function codeBlocks(markdown: string) {
   return [...markdown.matchAll(/^```(?:ts|cpp)\n(.*?)^```/gms)].map(([, code]) => code);
 }
 
-export const [FRAME, ADVICE_FRAME, MATMUL_FRAME] = codeBlocks(RULES_PAGE);
+export const [FRAME, ADVICE_FRAME, MATMUL_FRAME, MIX_FRAME] = codeBlocks(RULES_PAGE);
+
+/** The frame in which the examples of a rule stand. */
+export function frameOf({ id, severity }: Rule) {
+  if (/^(matmul-|tiling|fixpipe-)/.test(id)) return MATMUL_FRAME;
+  if (["cube-side", "sync-iterate"].includes(id)) return MIX_FRAME;
+  return severity === "advice" ? ADVICE_FRAME : FRAME;
+}
 
 export function inFrame(body: string, frame = FRAME) {
   if (/\b(launch|sweep)\(/.test(body)) return body;
@@ -24,7 +32,7 @@ export function inFrame(body: string, frame = FRAME) {
 
 const MARK_LINE = /^\s*\/\/\s*<?\^.*$/gm;
 
-export function variants(text: string) {
+function variants(text: string) {
   return {
     faulty: inFrame(text.replace(/^\+.*\n/gm, "").replace(/^-/gm, " ")),
     corrected: inFrame(

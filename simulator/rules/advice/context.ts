@@ -14,7 +14,7 @@ export interface AdviceContext {
   buffers: LaunchReport["buffers"];
   timeline: Timeline;
   summary: ProfileSummary;
-  dataUse?: DataUse;
+  dataUse: DataUse;
   findings: FindingLog;
 }
 

@@ -43,7 +43,7 @@ export function noteRounds(core: Core, { rounds, available, wanted, work }: Roun
     const share = (latestTallies.get(core)!.get(site)! * cyclesEach) / chip.megahertz / duration;
     if (limiting.pipe !== Pipe.V || share < WORTHWHILE) return;
     const message = t(
-      "This {0} has {1} B of temporary space, so it goes over its data in {2} rounds, whose start-up takes {3}% of the estimated time. With {4} B it needs one. Let it share a buffer that is idle meanwhile, as sharedTmpBuffer.",
+      "This {0} has {1} B of temporary space, so it works in {2} rounds, whose start-up takes {3}% of the estimated time. With {4} B it needs one: pass an idle buffer as sharedTmpBuffer.",
       ...[launch.sites[site].callee, available, rounds, percent(share), wanted],
     );
     launch.findings.report(rule, site, message);

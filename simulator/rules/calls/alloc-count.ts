@@ -3,7 +3,7 @@ import type { Core } from "../../machine/core";
 import { t } from "../../text";
 import { defineRule } from "../rule";
 
-export const allocCount = defineRule({
+const allocCount = defineRule({
   id: "alloc-count",
   severity: "error",
   summary: "More tensors are live on one TPosition than the chip allows.",

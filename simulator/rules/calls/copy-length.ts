@@ -4,7 +4,7 @@ import { t } from "../../text";
 import type { FixHint } from "../findings";
 import { defineRule, WRONG_DATA } from "../rule";
 
-export const copyLength = defineRule({
+const copyLength = defineRule({
   id: "copy-length",
   severity: "error",
   summary: "A DataCopy count is not a multiple of 32 B, so the rest is silently dropped.",

@@ -1,9 +1,10 @@
 import type { Core } from "../../machine/core";
 import { KernelError } from "../../machine/interrupts";
 import { t } from "../../text";
+import { noteZero } from "../advice/empty-call";
 import { defineRule } from "../rule";
 
-export const fractionalSize = defineRule({
+const fractionalSize = defineRule({
   id: "fractional-size",
   severity: "error",
   summary: "A size or offset is not a whole number.",
@@ -12,6 +13,7 @@ export const fractionalSize = defineRule({
 
 /** `value` as a whole number, truncated as C++ would have. In the static read NaN passes, and means unknown. */
 export function wholeNumber(core: Core, parameter: string, value: unknown): number {
+  if (value === 0) noteZero(core, parameter);
   if (Number.isInteger(value)) return value as number;
   if (typeof value === "bigint" || typeof value === "boolean") return Number(value);
   if (typeof value !== "number") {

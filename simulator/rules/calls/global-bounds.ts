@@ -4,7 +4,7 @@ import type { Core } from "../../machine/core";
 import { t } from "../../text";
 import { defineRule, STRAY_ACCESS } from "../rule";
 
-export const globalBounds = defineRule({
+const globalBounds = defineRule({
   id: "global-bounds",
   severity: "error",
   summary: "An access leaves its GM buffer.",

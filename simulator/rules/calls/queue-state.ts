@@ -6,7 +6,7 @@ import { t } from "../../text";
 import type { FixHint } from "../findings";
 import { defineRule, STRAY_ACCESS } from "../rule";
 
-export const queueState = defineRule({
+const queueState = defineRule({
   id: "queue-state",
   severity: "error",
   summary: "A queue call does not fit the state of its queue or buffer.",

@@ -4,7 +4,7 @@ import { locationOf } from "../../machine/sites";
 import { t } from "../../text";
 import { defineRule } from "../rule";
 
-export const tensorLeak = defineRule({
+const tensorLeak = defineRule({
   id: "tensor-leak",
   severity: "warning",
   summary: "A tensor is allocated and never freed.",

@@ -3,7 +3,7 @@ import type { Core } from "../../machine/core";
 import { t } from "../../text";
 import { defineRule, STRAY_ACCESS } from "../rule";
 
-export const useAfterFree = defineRule({
+const useAfterFree = defineRule({
   id: "use-after-free",
   severity: "error",
   summary: "A tensor is used after FreeTensor.",

@@ -2,7 +2,7 @@ import { t } from "../../text";
 import { defineRule } from "../rule";
 import type { Reporter } from "./reporter";
 
-export const atomicLeftOn = defineRule({
+const atomicLeftOn = defineRule({
   id: "atomic-left-on",
   severity: "warning",
   summary: "The atomic mode is still on when the kernel ends.",

@@ -4,7 +4,7 @@ import type { Message } from "../findings";
 import { defineRule, WRONG_DATA } from "../rule";
 import { callAt, type Deed, type Reporter } from "./reporter";
 
-export const cacheCoherence = defineRule({
+const cacheCoherence = defineRule({
   id: "cache-coherence",
   severity: "error",
   summary: "A scalar access to GM needs a flush, or shares a cache line with another writer.",

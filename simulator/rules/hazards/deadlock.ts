@@ -8,7 +8,7 @@ import { defineRule } from "../rule";
 import { subjectOf } from "./flag-misuse";
 import { callAt, type Reporter } from "./reporter";
 
-export const deadlock = defineRule({
+const deadlock = defineRule({
   id: "deadlock",
   severity: "error",
   summary: "A wait can never end.",

@@ -5,4 +5,5 @@ import "./flag-misuse";
 import "./input-written";
 import "./output-mismatch";
 import "./race";
+import "./stale-tail";
 import "./uninitialized";

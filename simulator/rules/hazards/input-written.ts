@@ -3,7 +3,7 @@ import { t } from "../../text";
 import { defineRule } from "../rule";
 import type { Reporter } from "./reporter";
 
-export const inputWritten = defineRule({
+const inputWritten = defineRule({
   id: "input-written",
   severity: "warning",
   summary: "A kernel writes to one of its inputs.",

@@ -4,10 +4,11 @@ import { t } from "../../text";
 import { defineRule } from "../rule";
 import { callAt, type Deed, type Reporter } from "./reporter";
 
-export const outputMismatch = defineRule({
+const outputMismatch = defineRule({
   id: "output-mismatch",
   severity: "error",
   summary: "An output differs from its expected values.",
+  consequences: ["stale-tail"],
 });
 
 export function reportMismatch(
@@ -40,7 +41,7 @@ export function reportMismatch(
   if (worstSite !== firstSite && worstSite !== site) {
     related.push({ site: worstSite, message: t("The worst element is written here.") });
   }
-  reporter.findings.report(outputMismatch, firstSite, message, { related });
+  reporter.findings.report(outputMismatch, firstSite, message, { related, explainsEarlier: ["stale-tail"] });
 }
 
 function coordinates(index: number, shape: readonly number[]): number[] {

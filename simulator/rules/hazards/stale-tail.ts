@@ -4,7 +4,7 @@ import { defineRule } from "../rule";
 import { callAt, type Reporter } from "./reporter";
 
 /** Advice, because correct code can do it: the old elements do no harm to a running maximum. */
-export const staleTail = defineRule({
+const staleTail = defineRule({
   id: "stale-tail",
   severity: "advice",
   summary: "What a shorter load leaves of the previous tile in a TBuf reaches an output or a scalar read.",

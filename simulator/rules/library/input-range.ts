@@ -2,7 +2,7 @@ import type { Core } from "../../machine/core";
 import { t } from "../../text";
 import { defineRule } from "../rule";
 
-export const inputRange = defineRule({
+const inputRange = defineRule({
   id: "input-range",
   severity: "error",
   summary: "A value is outside the domain of a library function.",

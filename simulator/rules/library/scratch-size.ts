@@ -2,7 +2,7 @@ import type { Core } from "../../machine/core";
 import { t } from "../../text";
 import { defineRule, WRONG_DATA } from "../rule";
 
-export const scratchSize = defineRule({
+const scratchSize = defineRule({
   id: "scratch-size",
   severity: "error",
   summary: "A library function has too little temporary space.",

@@ -27,7 +27,7 @@ const CHROMIUM_FLAGS = [
 ];
 
 /** ASCENDC_EDITOR decides. Otherwise a machine with VS Code and a screen can have the desktop's test build too. */
-export function chosenHost(): "desktop" | "browser" {
+function chosenHost(): "desktop" | "browser" {
   const { ASCENDC_EDITOR: chosen, DISPLAY, WAYLAND_DISPLAY } = process.env;
   if (chosen === "desktop" || chosen === "browser") return chosen;
   if (chosen) throw new Error(`ASCENDC_EDITOR is "${chosen}", but must be "desktop" or "browser".`);

@@ -35,7 +35,7 @@ const INITIAL_LANES = 14;
 /** A slice that is stepped to gets at least this many pixels. */
 const REVEALED_PIXELS = 6;
 
-export const spanOf = ({ start, cycles }: SliceInfo): Span => ({ from: start, to: start + cycles });
+const spanOf = ({ start, cycles }: SliceInfo): Span => ({ from: start, to: start + cycles });
 
 export class TimelineModel {
   state: TimelineState;

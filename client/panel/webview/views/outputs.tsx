@@ -98,7 +98,11 @@ function PrintedText({ run }: { run: RunRecord }): JSX.Element {
     <section class="block">
       <h2>
         {t("Printed text")}
-        {droppedPrints > 0 && <span class="warn">{t("Left out beyond the limit: {0}", droppedPrints)}</span>}
+        {droppedPrints > 0 && (
+          <span class="warn">
+            {t("Left out: {0}. Raise printKilobytes in the setting ascendc.limits, or with --limit.", droppedPrints)}
+          </span>
+        )}
         <input
           type="search"
           aria-label={t("Filter printed text")}

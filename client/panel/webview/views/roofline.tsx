@@ -14,6 +14,7 @@ import { t } from "../../../../simulator/text";
 import { Chart, type Axis } from "../chart";
 import { Table, type Column } from "../table";
 import { Notice } from "../widgets";
+import { pipeName } from "../wording";
 
 interface Resource {
   name: string;
@@ -57,7 +58,8 @@ export function RooflineView({ run, profile }: { run: RunView; profile: ProfileS
           : t(
               "Compute sets the roof: at the chip's peak rates this work takes {0}, and the estimate is {1}.",
               ...times,
-            )}
+            )}{" "}
+        {describeBound(profile)}
       </p>
       {isPlottable(profile) ? (
         <Plot profile={profile} baseline={isComparable && isPlottable(before.profile!) ? before.profile : undefined} />
@@ -69,6 +71,19 @@ export function RooflineView({ run, profile }: { run: RunView; profile: ProfileS
       <Table id="roofline" label={t("Roofline")} columns={columns} rows={resources} />
     </>
   );
+}
+
+/** The share of a peak from which the vendor's profiler calls it reached. */
+const REACHED = 0.8;
+
+function describeBound({ roofline, duration, limiting, pipes }: ProfileSummary): string {
+  if (roofline.idealTime > REACHED * duration) {
+    return roofline.bound === "memory" ? t("The launch is memory bound.") : t("The launch is compute bound.");
+  }
+  const [pipe, share] = [pipeName(limiting, pipes), formatPercent(limiting.ratio)];
+  return limiting.ratio > REACHED
+    ? t("The launch is latency bound: {0} is busy {1} of the time, but the chip is below its peak rate.", pipe, share)
+    : t("The launch is latency bound: its pipes wait, and the busiest, {0}, works {1} of the time.", pipe, share);
 }
 
 function isPlottable({ roofline, duration }: ProfileSummary): boolean {
