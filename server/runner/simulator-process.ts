@@ -18,8 +18,11 @@ export interface JobListener {
 const GRACE_SECONDS = 5;
 /** Heap beyond the script's limit, so that the child's own check, which knows the line, comes first. */
 const SPARE_MEGABYTES = 1024;
-/** Instructions are short-lived objects, made by the million; the default starts at 1 MB and collects all the time. */
-export const YOUNG_GENERATION = ["--min-semi-space-size=16"];
+/**
+ * Instructions are short-lived objects, made by the million. By default the young generation starts at 1 MB, and V8
+ * takes the few long-lived objects of a launch's start as a sign to put all later ones into the old generation.
+ */
+export const YOUNG_GENERATION = ["--min-semi-space-size=16", "--no-allocation-site-pretenuring"];
 /** A child that has grown past this is replaced, to give its memory back. */
 const RECYCLE_BYTES = 500 * 2 ** 20;
 

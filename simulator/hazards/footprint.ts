@@ -58,6 +58,5 @@ export function someBytes<Value>(map: RangeMap<Value>, access: Access, test: Ran
 export function anyBytes<Value>(map: RangeMap<Value>, access: Access, test: (value: Value) => boolean): boolean {
   const { at, bytes, runs, rows } = access;
   if (runs === 1 && rows === 1) return map.some(at, at + bytes, test);
-  let budget = runs * rows;
-  return map.some(at, access.end, (value) => budget-- === 0 || test(value)) && someBytes(map, access, test);
+  return map.some(at, access.end, test, runs * rows) && someBytes(map, access, test);
 }

@@ -17,6 +17,9 @@ export class MarkMap implements Marks {
   private readonly onChip = new RangeMap(0);
   /** Defined tiles of GM buffers that are not in `global` yet. A buffer that has fallen back to ranges has no entry. */
   private readonly tiles = new Map<Region, TileSet<number> | undefined>();
+  /** The span of the buffers in `tiles`. */
+  private tiledStart = Infinity;
+  private tiledEnd = -Infinity;
   private found = 0;
 
   constructor(private readonly gmStart: number) {}
@@ -25,6 +28,7 @@ export class MarkMap implements Marks {
   markBuffer(region: Region, mark: number): void {
     this.write(region.start, region.bytes, mark);
     this.tiles.set(region, undefined);
+    this.widenTiled(region);
   }
 
   /** The undefined bytes of a GM buffer. */
@@ -101,14 +105,26 @@ export class MarkMap implements Marks {
 
   private mapAt(at: number): RangeMap<number> {
     if (at < this.gmStart) return this.onChip;
-    if (this.tiles.size > 0) this.tiles.forEach((tiles, region) => this.settleTiles(at, tiles, region));
+    if (at >= this.tiledStart && at < this.tiledEnd) this.settleTiles(at);
     return this.global;
   }
 
-  private settleTiles(at: number, tiles: TileSet<number> | undefined, region: Region): void {
-    if (at < region.start || at >= region.start + region.bytes) return;
-    for (const { access, value } of tiles?.tiles ?? []) setBytes(this.global, access, value);
-    this.tiles.delete(region);
+  private settleTiles(at: number): void {
+    this.tiledStart = Infinity;
+    this.tiledEnd = -Infinity;
+    for (const [region, tiles] of this.tiles) {
+      if (at < region.start || at >= region.start + region.bytes) {
+        this.widenTiled(region);
+        continue;
+      }
+      for (const { access, value } of tiles?.tiles ?? []) setBytes(this.global, access, value);
+      this.tiles.delete(region);
+    }
+  }
+
+  private widenTiled({ start, bytes }: Region): void {
+    this.tiledStart = Math.min(this.tiledStart, start);
+    this.tiledEnd = Math.max(this.tiledEnd, start + bytes);
   }
 
   private readonly isMarked = (mark: number): boolean => (this.found = mark) !== 0;

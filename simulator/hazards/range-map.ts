@@ -5,11 +5,21 @@ const MAX_CHUNK_LENGTH = 64;
 
 /** Neighbouring ranges. Each reaches to the next one's start, and the last to `end`. */
 class Chunk<Value> {
+  private recent = 0;
+
   constructor(
     readonly starts: number[],
     readonly values: Value[],
     public end: number,
   ) {}
+
+  /** A check of some bytes is mostly followed by a record of the same ones. */
+  indexOf(at: number): number {
+    const { starts, recent } = this;
+    const last = starts.length - 1;
+    if (recent <= last && starts[recent] <= at && (recent === last || at < starts[recent + 1])) return recent;
+    return (this.recent = lastAtOrBelow(starts, at));
+  }
 }
 
 /** Gives every address a value. Time and memory depend on the number of ranges, not on their length. */
@@ -27,17 +37,21 @@ export class RangeMap<Value> {
   }
 
   get(at: number): Value {
-    const { starts, values } = this.chunks[this.chunkAt(at)];
-    return values[lastAtOrBelow(starts, at)];
+    const chunk = this.chunks[this.chunkAt(at)];
+    return chunk.values[chunk.indexOf(at)];
   }
 
-  /** Whether `test` holds for a range between `start` and `end`. It sees them in order, and must not change the map. */
-  some(start: number, end: number, test: RangeTest<Value>): boolean {
-    for (let at = start, index = this.chunkAt(start); at < end; index++) {
-      const { starts, values, end: chunkEnd } = this.chunks[index];
-      for (let i = lastAtOrBelow(starts, at); i < starts.length && at < end; i++) {
+  /**
+   * Whether `test` holds for a range between `start` and `end`, or there are more than `most` ranges to look at.
+   * It sees them in order, and must not change the map.
+   */
+  some(start: number, end: number, test: RangeTest<Value>, most = -1): boolean {
+    for (let at = start, left = most, index = this.chunkAt(start); at < end; index++) {
+      const chunk = this.chunks[index];
+      const { starts, values, end: chunkEnd } = chunk;
+      for (let i = chunk.indexOf(at); i < starts.length && at < end; i++) {
         const next = i + 1 < starts.length ? starts[i + 1] : chunkEnd;
-        if (test(values[i], at, next < end ? next : end)) return true;
+        if (left-- === 0 || test(values[i], at, next < end ? next : end)) return true;
         at = next;
       }
     }
@@ -73,9 +87,10 @@ export class RangeMap<Value> {
     }
   }
 
-  private setWithin({ starts, values, end: chunkEnd }: Chunk<Value>, start: number, end: number, value: Value): void {
+  private setWithin(chunk: Chunk<Value>, start: number, end: number, value: Value): void {
+    const { starts, values, end: chunkEnd } = chunk;
     const { length } = starts;
-    const first = lastAtOrBelow(starts, start);
+    const first = chunk.indexOf(start);
     let after = first + 1;
     while (after < length && starts[after] < end) after++;
     if (after === first + 1 && values[first] === value) return;

@@ -60,13 +60,23 @@ export class UndefinedBytes implements StreamObserver {
     if (mark !== 0 && pipe === Pipe.S && writes.length === 0) {
       reportUndefinedRead(this.reporter, site, reads[0], this.originOf(mark));
     }
-    // An atomic write combines with what is there, and so cannot make it defined.
-    const kept = instruction.atomic && writes.map((access) => marks.rangesIn(access));
-    if (mark === 0) for (const access of writes) marks.fill(access, 0);
-    else this.propagate(instruction, mark);
-    kept?.forEach((ranges, i) => marks.fillRanges(writes[i], ranges));
+    if (instruction.atomic) this.combine(instruction, mark);
+    else this.overwrite(instruction, mark);
     for (const access of undefines) marks.fill(access, this.markOf(site, "leftover", access.region));
     if (this.overtaken.size > 0) this.noteOvertaking(instruction);
+  }
+
+  private overwrite(instruction: Instruction, mark: number): void {
+    if (mark !== 0) this.propagate(instruction, mark);
+    else for (const access of instruction.writes) this.marks.fill(access, 0);
+  }
+
+  /** An atomic write combines with what is there, and so cannot make it defined. */
+  private combine(instruction: Instruction, mark: number): void {
+    const { writes } = instruction;
+    const kept = writes.map((access) => this.marks.rangesIn(access));
+    this.overwrite(instruction, mark);
+    kept.forEach((ranges, i) => this.marks.fillRanges(writes[i], ranges));
   }
 
   private propagate({ flow, reads, writes }: Instruction, mark: number): void {
@@ -91,8 +101,14 @@ export class UndefinedBytes implements StreamObserver {
     const { marks, overtaken } = this;
     const { region } = access;
     const mark = this.markOf(site, "stale", region);
-    const queued = overtaken.size > 0 ? overtaken.get(region) : undefined;
-    if (!queued) return marks.fill(access, mark);
+    if (overtaken.size > 0 && overtaken.has(region)) this.markAroundWrites(access, mark);
+    else marks.fill(access, mark);
+  }
+
+  private markAroundWrites(access: Access, mark: number): void {
+    const { marks, overtaken } = this;
+    const { region } = access;
+    const queued = overtaken.get(region)!;
     const { writes } = queued.shift()!;
     if (queued.length === 0) overtaken.delete(region);
     const fresh = writes.map((write) => marks.rangesIn(write));

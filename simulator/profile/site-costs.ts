@@ -7,14 +7,20 @@ import type { SiteCost } from "./summary";
 
 const PENALTIES = Object.values(Penalty).filter((value) => typeof value === "number");
 
+enum Sum {
+  Busy,
+  Stall,
+  Bytes,
+  Critical,
+  Count,
+}
+
 /** Sums in cycles, over all cores. */
 class Tally {
   operations = 0;
   others = 0;
-  busy = 0;
-  stall = 0;
-  bytes = 0;
-  critical = 0;
+  /** By Sum. Fractions in plain fields would be allocated anew at each addition. */
+  readonly sums = new Float64Array(Sum.Count);
   readonly penalties = new Float64Array(PENALTIES.length);
   readonly cores = new Set<number>();
   private lastCore = -1;
@@ -29,7 +35,8 @@ class Tally {
   }
 
   toCost(megahertz: number): SiteCost {
-    const { site, pipe, bytes } = this;
+    const { site, pipe } = this;
+    const [busy, stall, bytes, criticalCycles] = this.sums;
     const cores = this.cores.size;
     const mean = (cycles: number): number => cycles / cores / megahertz;
     const penalties: Record<string, number> = {};
@@ -37,8 +44,8 @@ class Tally {
       if (cycles > 0) penalties[Penalty[PENALTIES[bit]]] = mean(cycles);
     });
     const count = this.operations || this.others;
-    const critical = this.critical / megahertz;
-    return { site, pipe, count, cores, busy: mean(this.busy), stall: mean(this.stall), bytes, critical, penalties };
+    const critical = criticalCycles / megahertz;
+    return { site, pipe, count, cores, busy: mean(busy), stall: mean(stall), bytes, critical, penalties };
   }
 }
 
@@ -62,33 +69,54 @@ function sharesOfStretches({ count, cores, core, pipe, kind, start, cycles }: Ti
   return shares;
 }
 
+/** A tally for each site and pipe that occurs. */
+class Tallies {
+  private readonly byKey: (Tally | undefined)[] = [];
+
+  of(site: number, pipe: Pipe): Tally {
+    const { byKey } = this;
+    const key = site * PIPE_COUNT + pipe;
+    while (byKey.length <= key) byKey.push(undefined);
+    return (byKey[key] ??= new Tally(site, pipe));
+  }
+
+  toCosts(megahertz: number): SiteCost[] {
+    return this.byKey.flatMap((tally) => tally?.toCost(megahertz) ?? []);
+  }
+}
+
+function laneOf(pipe: Pipe): Pipe {
+  return pipe === Pipe.ALL ? Pipe.S : pipe;
+}
+
 /** `busy` is in cycles, at `core * PIPE_COUNT + pipe`. Every site has a Scalar entry, for issuing its instructions. */
 export function costsOfSites(timeline: Timeline): { sites: SiteCost[]; busy: Float64Array } {
+  const tallies = new Tallies();
+  const busy = tallyInstructions(timeline, tallies);
+  walkCriticalPath(timeline, (id, isIssue, own) => {
+    tallies.of(timeline.site[id], isIssue ? Pipe.S : laneOf(timeline.pipe[id])).sums[Sum.Critical] += own;
+  });
+  return { sites: tallies.toCosts(timeline.megahertz), busy };
+}
+
+function tallyInstructions(timeline: Timeline, tallies: Tallies): Float64Array {
   const { core, kind, site, cycles, issueCycles, penalties } = timeline;
-  const tallies = new Map<number, Tally>();
-  const bySite: (Tally | undefined)[][] = [];
-  const pipeOf = (id: number): Pipe => (timeline.pipe[id] === Pipe.ALL ? Pipe.S : timeline.pipe[id]);
-  const tallyOf = (id: number, pipe: Pipe): Tally => {
-    const ofSite = (bySite[site[id]] ??= new Array(PIPE_COUNT).fill(undefined));
-    if (!ofSite[pipe]) tallies.set(site[id] * PIPE_COUNT + pipe, (ofSite[pipe] = new Tally(site[id], pipe)));
-    return ofSite[pipe];
-  };
   const busy = new Float64Array(timeline.cores.length * PIPE_COUNT);
   const shares = sharesOfStretches(timeline);
   const laneShares = new Float64Array(busy.length);
 
   for (let id = 0; id < timeline.count; id++) {
-    const pipe = pipeOf(id);
-    const scalar = tallyOf(id, Pipe.S);
-    const tally = pipe === Pipe.S ? scalar : tallyOf(id, pipe);
+    const pipe = laneOf(timeline.pipe[id]);
+    const scalar = tallies.of(site[id], Pipe.S);
+    const tally = pipe === Pipe.S ? scalar : tallies.of(site[id], pipe);
     scalar.ranOn(core[id]);
-    scalar.busy += issueCycles[id];
+    scalar.sums[Sum.Busy] += issueCycles[id];
     scalar.others++;
     busy[core[id] * PIPE_COUNT + Pipe.S] += issueCycles[id];
     tally.ranOn(core[id]);
     if (!isWork(kind[id])) {
       if (tally !== scalar) tally.others++;
-      if (kind[id] !== InstructionKind.Set) tally.stall += cycles[id];
+      if (kind[id] !== InstructionKind.Set) tally.sums[Sum.Stall] += cycles[id];
       continue;
     }
     const lane = core[id] * PIPE_COUNT + pipe;
@@ -96,14 +124,9 @@ export function costsOfSites(timeline: Timeline): { sites: SiteCost[]; busy: Flo
     const own = cycles[id] * laneShares[lane];
     busy[lane] += own;
     tally.operations++;
-    tally.busy += own;
-    tally.bytes += timeline.bytes[id];
+    tally.sums[Sum.Busy] += own;
+    tally.sums[Sum.Bytes] += timeline.bytes[id];
     for (let bit = 0; penalties[id] >> bit; bit++) if (penalties[id] & (1 << bit)) tally.penalties[bit] += own;
   }
-
-  walkCriticalPath(timeline, (id, isIssue, own) => {
-    tallyOf(id, isIssue ? Pipe.S : pipeOf(id)).critical += own;
-  });
-  const sites = [...tallies].sort(([a], [b]) => a - b).map(([, tally]) => tally.toCost(timeline.megahertz));
-  return { sites, busy };
+  return busy;
 }
