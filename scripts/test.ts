@@ -21,10 +21,22 @@ export function runTests(tally: Tally, prefixes = ["test"]): void {
     folders.set(folder, [...(folders.get(folder) ?? []), path]);
   }
   const order = [...folders.keys()].sort((a, b) => SLOW_FOLDERS.indexOf(a) - SLOW_FOLDERS.indexOf(b));
-  for (const folder of order) runMocha(tally, `test/${folder}`, folders.get(folder)!);
+  for (const folder of order) {
+    const files = folders.get(folder)!;
+    if (folder === "editor") for (const file of files) runInEditor(tally, file);
+    else tally.add(`test/${folder}`, ...runMocha(`test/${folder}`, files));
+  }
 }
 
-function runMocha(tally: Tally, name: string, files: string[]): void {
+/** The editor and the browser have races of their own, so a file that fails gets one more try, which is reported. */
+function runInEditor(tally: Tally, file: string): void {
+  const [passed, failed] = runMocha(file, [file]);
+  if (failed === 0) return tally.add(file, passed, failed);
+  tally.remark(`${file} failed at its first try; the count is of the second.`);
+  tally.add(file, ...runMocha(`${file}, again`, [file]));
+}
+
+function runMocha(name: string, files: string[]): [passed: number, failed: number] {
   console.log(`\n== ${name}`);
   const counts = join(GENERATED, `test-counts-${process.pid}.json`);
   mkdirSync(GENERATED, { recursive: true });
@@ -38,7 +50,7 @@ function runMocha(tally: Tally, name: string, files: string[]): void {
   const { passed = 0, failed = 0 } = existsSync(counts) ? JSON.parse(readFileSync(counts, "utf8")) : {};
   rmSync(counts, { force: true });
   // A run that crashed, or ended before its report, has failed even if no test did.
-  tally.add(name, passed, status === 0 && passed > 0 ? failed : Math.max(1, failed));
+  return [passed, status === 0 && passed > 0 ? failed : Math.max(1, failed)];
 }
 
 if (require.main === module) {

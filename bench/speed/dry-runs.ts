@@ -55,39 +55,28 @@ export function dryRunWithoutHazards(job: Job): void {
   timing.finish();
 }
 
+/** The rate, then what the hazard checks add, then the growth from a tenth of the work. */
 async function measure(name: string, job: Job, tenth: Job): Promise<Figure[]> {
   const instructions = dryRun(job);
   const sides = [() => dryRun(job), () => dryRunWithoutHazards(job), () => dryRun(tenth)];
   const [full, bare, small] = await sideBySide(ROUNDS, ...sides.map((side) => () => secondsOf(side)));
-  const against = (other: number): string => `${full.toFixed(2)} s against ${other.toFixed(2)} s`;
-  return [
-    {
-      ...{
-        work: `Dry run of ${name}`,
-        measured: `${instructions.toLocaleString("en-US")} instructions in ${full.toFixed(2)} s`,
-      },
-      ...{ value: instructions / full / 1e6, unit: " M/s", target: { atLeast: 1 } },
-    },
-    {
-      work: "… against no hazard checks",
-      measured: against(bare),
-      value: full / bare,
-      unit: "×",
-      target: { atMost: 2 },
-    },
-    {
-      work: "… against a tenth of the work",
-      measured: against(small),
-      value: full / small,
-      unit: "×",
-      target: { atMost: 12 },
-    },
-  ];
+  const ratio = (work: string, other: number, atMost: number): Figure => ({
+    ...{ work, measured: `${full.toFixed(2)} s against ${other.toFixed(2)} s` },
+    ...{ value: full / other, unit: "×", target: { atMost } },
+  });
+  const rate: Figure = {
+    work: `Dry run of ${name}`,
+    measured: `${instructions.toLocaleString("en-US")} instructions in ${full.toFixed(2)} s`,
+    ...{ value: instructions / full / 1e6, unit: " M/s", target: { atLeast: 1 } },
+  };
+  return [rate, ratio("… against no hazard checks", bare, 2), ratio("… against a tenth of the work", small, 12)];
 }
 
 export async function measureDryRuns(): Promise<Figure[]> {
   return [
     ...(await measure("add in 2 KB tiles", addJob(2000), addJob(200))),
     ...(await measure("a 4096×5120×10240 matmul", matmulJob(4096, 5120, 10_240), matmulJob(4096, 5120, 1024))),
+    ...(await measure("a loop of scalar stores to GM", loopJob("scalar", 1000), loopJob("scalar", 100))),
+    ...(await measure("a loop of barriers on 48 cores", loopJob("barriers", 1000), loopJob("barriers", 100))),
   ];
 }

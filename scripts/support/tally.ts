@@ -3,11 +3,17 @@ export class Tally {
   private passed = 0;
   private failed = 0;
   private readonly failures: string[] = [];
+  private readonly remarks: string[] = [];
 
   add(name: string, passed: number, failed: number): void {
     this.passed += passed;
     this.failed += failed;
     if (failed > 0) this.failures.push(name);
+  }
+
+  /** Something that the reader of the total should know. */
+  remark(text: string): void {
+    this.remarks.push(text);
   }
 
   /** Counts `step` as one check, which fails by throwing. */
@@ -24,6 +30,7 @@ export class Tally {
 
   /** Prints the total as the last line, and sets the exit status. */
   finish(): void {
+    for (const text of this.remarks) console.log(`\n${text}`);
     if (this.failed > 0) console.log(`\nFailed in: ${this.failures.join(", ")}`);
     console.log(`\n${this.passed} passed, ${this.failed} failed`);
     process.exitCode = this.failed > 0 || this.passed === 0 ? 1 : 0;
