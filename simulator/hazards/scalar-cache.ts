@@ -58,12 +58,17 @@ export class ScalarCaches {
 
   /** Checks an access that is in no race. Lines are written back whole, so a write concerns all the lines it meets. */
   check(history: History, operation: Operation, kind: TouchKind, access: Access, clock: Clock): void {
-    const { line, actor } = operation;
+    const { line } = operation;
     if (line && kind !== "read") {
       const isUnchanged = line.checkedAt === history.writeCount;
       line.checkedAt = history.writeCount + 1;
       if (isUnchanged) return;
     } else if (history.writeCount === 0) return;
+    this.findHidden(history, operation, kind, access, clock);
+  }
+
+  private findHidden(history: History, operation: Operation, kind: TouchKind, access: Access, clock: Clock): void {
+    const { line, actor } = operation;
     const [seen, seenAt] = line ? [line.loaded, line.id] : [clock, operation.id];
     const isHidden = (write: Touch): boolean => {
       if (!write.line) return line !== undefined && !seen.knows(write);

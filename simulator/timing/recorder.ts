@@ -32,6 +32,8 @@ export class Recorder implements StreamObserver {
   private readonly gmStart: number;
   private readonly coldBytes: number;
   private readBytes = 0;
+  private lastName: string | undefined = undefined;
+  private lastNameIndex = 0;
   private current: Core | undefined = undefined;
   private state = new CoreState();
   private runs: number[] = [];
@@ -67,7 +69,7 @@ export class Recorder implements StreamObserver {
     trace.core[id] = core.index;
     trace.pipe[id] = instruction.pipe;
     trace.kind[id] = kind;
-    trace.name[id] = this.nameIndices.get(instruction.name) ?? this.addName(instruction.name);
+    trace.name[id] = this.indexOfName(instruction.name);
     trace.site[id] = instruction.site;
     const issue = work ? operationIssueCycles : kind === InstructionKind.Marker ? 0 : flagIssueCycles;
     trace.issueCycles[id] = instruction.scalarOperations * operatorCycles + instruction.scalarCycles + issue;
@@ -100,9 +102,13 @@ export class Recorder implements StreamObserver {
     this.runs.push(id, id);
   }
 
-  private addName(name: string): number {
-    this.nameIndices.set(name, this.trace.names.length);
-    return this.trace.names.push(name) - 1;
+  private indexOfName(name: string): number {
+    const { names } = this.trace;
+    if (name === this.lastName) return this.lastNameIndex;
+    let index = this.nameIndices.get(name);
+    if (index === undefined) this.nameIndices.set(name, (index = names.push(name) - 1));
+    this.lastName = name;
+    return (this.lastNameIndex = index);
   }
 
   private recordVector(id: number, instruction: Instruction, work: VectorWork): void {
