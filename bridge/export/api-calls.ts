@@ -218,9 +218,9 @@ function operand(
   if (isRest || (!isNumber(type) && type.kind !== "bigint")) return value;
   if (/^(event)?id$/i.test(name) && /^(Set|Wait)Flag$/.test(callee) && !value.code.startsWith("EVENT_ID"))
     return cast(value, { kind: "enum", name: "event_t", cpp: "event_t" });
-  if (element && ELEMENT_VALUE.test(name)) return toElement(value, element);
+  if (element && ELEMENT_VALUE.test(name)) return toElement(cx, value, element, at);
   const isFloat = FLOAT_VALUE.test(name) || /^To[A-Z]/.test(callee) || (/Quant$/.test(callee) && name === "offset");
-  return isFloat && type.kind !== "bigint" ? toElement(value, "float") : toWhole(value, at);
+  return isFloat && type.kind !== "bigint" ? toElement(cx, value, "float", at) : toWhole(value, at);
 }
 
 export function addressOf(value: Expr): Expr {
@@ -298,7 +298,7 @@ function pointerMethod(
   cx.effects[name === "GetValue" ? "loads" : "acts"]++;
   if (name === "GetValue") return fromElement(place, type.element);
   if (name !== "SetValue" || !second) refuseSyntax(at);
-  return { code: `${place} = ${toElement(second, type.element).code}`, type: VOID, precedence: 1 };
+  return { code: `${place} = ${toElement(cx, second, type.element, at).code}`, type: VOID, precedence: 1 };
 }
 
 export function elementTypeOf(tensor: Expr): Expr | undefined {

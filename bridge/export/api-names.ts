@@ -9,12 +9,15 @@ import { BOOL, INT32, INT64, primary, VOID, type Expr, type Type } from "./model
 import { literal } from "./numbers";
 
 /** What the vendor declares outside its namespace: the compiler's own names, macros, and Matmul's configuration. */
-const GLOBAL =
-  /^(PIPE_\w+|EVENT_ID\d|pipe_t|event_t|QuantMode_t|ASCEND_IS_\w+|g_coreType|ascendc_assert|REGIST_\w+|GetTPipePtr|GetSysWorkSpacePtr|CubeFormat|LayoutMode|BatchMode|Iterate(Order|Mode)|ScheduleType|CFG_(NORM|MDL|IBSHARE_NORM)|GetMMConfig|Get(Normal|MDL|SpecialMDL|Basic|SpecialBasic|IBShareNorm)Config|Matmul(Config(Mode)?|ApiStaticTiling|(Shape|Quant|Batch|Func|Bias)Params))$/;
+const GLOBAL = [
+  /^(PIPE_\w+|EVENT_ID\d|pipe_t|event_t|QuantMode_t|ASCEND_IS_\w+|g_coreType|ascendc_assert|REGIST_\w+|GetTPipePtr|GetSysWorkSpacePtr)$/,
+  /^(CubeFormat|LayoutMode|BatchMode|Iterate(Order|Mode)|ScheduleType|CFG_(NORM|MDL|IBSHARE_NORM))$/,
+  /^(GetMMConfig|Get(Normal|MDL|SpecialMDL|Basic|SpecialBasic|IBShareNorm)Config|Matmul(Config(Mode)?|ApiStaticTiling|(Shape|Quant|Batch|Func|Bias)Params))$/,
+];
 
 export function qualified(name: string): string {
   if (exportedValue(name) instanceof DType) return name === "int4b_t" ? "AscendC::int4b_t" : name;
-  if (GLOBAL.test(name)) return name;
+  if (GLOBAL.some((names) => names.test(name))) return name;
   if (/MatmulPolicy$/.test(name)) return `AscendC::Impl::Detail::${name}`;
   return isDataClass(name) ? `AscendC::tiling::${name}` : `AscendC::${name}`;
 }

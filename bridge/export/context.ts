@@ -1,26 +1,24 @@
 // The state of an export. The kernel is translated again and again, until a pass learns nothing new about its types.
 import ts from "typescript";
+import { exportDiffers, notExportable } from "../../simulator/api/cpp/rules";
 import { isVendorName } from "../../simulator/api/missing-names";
 import { SourceFault } from "../../simulator/loader/compiled-module";
-import type { Rule } from "../../simulator/rules/rule";
 import { t } from "../../simulator/text";
 import { isApiName } from "../api/signatures";
-import { FLOAT, isNumber, signatureOf, widened, type Expr, type Flag, type Scope, type Slot, type Type } from "./model";
+import {
+  floatWith,
+  isNumber,
+  precisionOfType,
+  signatureOf,
+  widened,
+  type Expr,
+  type Flag,
+  type Scope,
+  type Slot,
+  type Type,
+} from "./model";
 import { descendants, nameOf, placeOf, type SourceProgram } from "./program";
 import { identifier } from "./text";
-
-// No check reports these two, so they are not in the registry of rules.
-export const notExportable: Rule = {
-  id: "not-exportable",
-  severity: "error",
-  summary: "This TypeScript has no faithful form in Ascend C, so nothing is exported.",
-};
-
-export const exportDiffers: Rule = {
-  id: "export-differs",
-  severity: "warning",
-  summary: "The exported kernel may behave differently here from the simulated one.",
-};
 
 export class Refusal extends SourceFault {
   /** Whether it only follows from another. */
@@ -37,8 +35,10 @@ export function refuseSyntax(node: ts.Node): never {
 }
 
 /** Functions of the C library, which the host program's headers declare. */
-const C_LIBRARY =
-  /^(a?(sin|cos|tan)h?|exp2?|log(2|10)?|pow|sqrt|erfc?|f?abs|floor|ceil|round|trunc|gamma|[jy][01n]|div|index|time|clock|rand(om)?|read|write|remove|rename|free|exit|select|signal|system|sync|link|pipe|open|close|min|max|FILE)$/;
+const C_LIBRARY = [
+  /^(a?(sin|cos|tan)h?|exp2?|log(2|10)?|pow|sqrt|erfc?|f?abs|floor|ceil|round|trunc|gamma|[jy][01n])$/,
+  /^(div|index|time|clock|rand(om)?|read|write|remove|rename|free|exit|select|signal|system|sync|link|pipe|open|close|min|max|FILE)$/,
+];
 
 /** The kernel names its file, and some systems ignore case or keep names for devices. */
 const TAKEN_FILE = /^(main|con|prn|aux|nul|com\d|lpt\d)$/i;
@@ -123,7 +123,10 @@ export class Context {
 
   newGlobal(wanted: string): string {
     const isTaken = (name: string): boolean =>
-      this.globalNames.has(name) || C_LIBRARY.test(name) || TAKEN_FILE.test(name) || isApiName(name);
+      this.globalNames.has(name) ||
+      C_LIBRARY.some((names) => names.test(name)) ||
+      TAKEN_FILE.test(name) ||
+      isApiName(name);
     const name = this.unused(identifier(wanted), wanted, (name) => isTaken(name) || isVendorName(name));
     this.globalNames.add(name);
     this.hasLearnt = true;
@@ -169,9 +172,13 @@ export class Context {
     if (known?.kind === "array" && type.kind === "array" && known.length === type.length) {
       if (type.items.type) this.hold(known.items, type.items.type, at);
       if (known.items.type) this.hold(type.items, known.items.type, at);
-    } else if (!known || (known.kind === "integer" && type.kind === "float")) {
-      slot.type = known ? FLOAT : type;
+    } else if (!known) {
+      slot.type = type;
       this.hasLearnt = true;
+    } else if (isNumber(known) && isNumber(type) && (known.kind === "float" || type.kind === "float")) {
+      const precision = Math.max(precisionOfType(known), precisionOfType(type));
+      this.hasLearnt ||= known.kind !== "float" || precision !== precisionOfType(known);
+      slot.type = floatWith(precision);
     } else if (!(isNumber(known) && isNumber(type)) && signatureOf(known) !== signatureOf(type)) {
       refuse(at, t("This holds both {0} and {1}, but a C++ variable has one type.", known.cpp, type.cpp));
     }

@@ -66,8 +66,11 @@ export function deviceFiles({ cx, scope, parameters }: TranslatedKernel, launch:
   const header = `${scope.name}_tiling.h`;
   const [first] = scope.node.getSourceFile().statements;
   const helpers = [...cx.helpers].sort().map((name) => {
-    const [signature, result] = HELPERS[name];
-    return `__aicore__ inline constexpr ${signature.replace("NAME", cx.helperName(name))} { return ${result}; }`;
+    const [signature, result, condition] = HELPERS[name];
+    const head = signature.replace("NAME", cx.helperName(name));
+    return condition
+      ? `__aicore__ inline ${head} { ascendc_assert(${condition}); return ${result}; }`
+      : `__aicore__ inline constexpr ${head} { return ${result}; }`;
   });
   const includes = [
     '#include "kernel_operator.h"',

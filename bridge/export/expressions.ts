@@ -6,9 +6,10 @@ import { enumMember, outerValue } from "./constants";
 import { mapped } from "./nesting";
 import { refuse, refuseSyntax, type Context } from "./context";
 import { callFunction, classMember, construct } from "./functions";
-import { ASSIGNMENT, BOOL, cast, CONDITIONAL, FLOAT, INT32, INT64, isNumber, isShared, primary } from "./model";
+import { ASSIGNMENT, BOOL, cast, CONDITIONAL, INT32, INT64, isNumber, isShared, primary } from "./model";
 import { PRIMARY, signatureOf, UNARY, VOID, within, type Expr, type Slot } from "./model";
 import { binaryOperation, literal, mathCall, negated, signed, stored, toWhole, truthOf } from "./numbers";
+import { floatOf } from "./precision";
 import { bare, functionOf, nameOf } from "./program";
 import { arrayOf, arrayType, objectLiteral, paramsField } from "./records";
 import { bind, checkCopy, isCompileTime, mutate, refuseOrder, retain, unordered } from "./sharing";
@@ -220,7 +221,7 @@ function assignment(cx: Context, node: ts.BinaryExpression, operator: string): E
   const value = combine ? binaryOperation(cx, combine, old, right, node) : right;
   if (!slot) {
     if (value.type.kind === "array") refuseSyntax(node);
-    return done(`${expression(cx, left).code} = ${paramsField(holder!.type, nameOf(left), value, node).code}`);
+    return done(`${expression(cx, left).code} = ${paramsField(cx, holder!.type, nameOf(left), value, node).code}`);
   }
   const isField = holder?.type.kind === "object";
   if (isField && isCompileTime(cx, slot.node, value)) {
@@ -281,7 +282,7 @@ function conditional(cx: Context, node: ts.ConditionalExpression): Expr {
   if (!isNumeric && (signatureOf(a) !== signatureOf(b) || a.kind === "type" || a.kind === "array"))
     refuse(node, t("This holds both {0} and {1}, but a C++ variable has one type.", a.cpp, b.cpp));
   const isWide = arms.some((arm) => signed(arm).type.cpp === "int64_t");
-  const type = !isNumeric ? a : a.kind === "float" || b.kind === "float" ? FLOAT : isWide ? INT64 : INT32;
+  const type = !isNumeric ? a : a.kind === "float" || b.kind === "float" ? floatOf(arms) : isWide ? INT64 : INT32;
   const [yes, no] = arms.map((arm) => within(stored(signed(arm), type), CONDITIONAL + 1));
   const isPlace = arms.every(({ places }) => places);
   if (isShared(type) && !isPlace && arms.some(({ places }) => places)) refuseSyntax(node);

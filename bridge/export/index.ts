@@ -1,13 +1,14 @@
 // Writes a TypeScript kernel as an Ascend C project. No code of the user's runs here: the launch comes as plain data.
 import { resolve } from "node:path";
+import { notExportable } from "../../simulator/api/cpp/rules";
 import type { JobResult } from "../../simulator/launch/job";
 import { DEFAULT_LIMITS, type Limits } from "../../simulator/limits";
 import { SourceFault } from "../../simulator/loader/compiled-module";
 import { Sources } from "../../simulator/loader/sources";
 import type { Finding } from "../../simulator/rules/findings";
 import { t } from "../../simulator/text";
+import { asFault } from "../faults";
 import { startOfFile } from "../preprocess/tokens";
-import { notExportable } from "./context";
 import { deviceFiles } from "./device-files";
 import { hostFiles } from "./host-files";
 import { translateKernel } from "./kernel";
@@ -45,8 +46,7 @@ export function exportCpp(file: string, job: JobResult, options: ExportOptions =
     const files = contents.map(([name, data]) => ({ name, data: typeof data === "string" ? Buffer.from(data) : data }));
     return { files, findings };
   } catch (thrown) {
-    if (!(thrown instanceof SourceFault)) throw thrown;
-    return { files: [], findings: findingsOf([thrown]) };
+    return { files: [], findings: findingsOf([asFault(thrown, path)]) };
   }
 }
 

@@ -1,5 +1,6 @@
 // Finds a launch's kernel in the source, gives its parameters the types of the launch's arguments, and translates it.
 import ts from "typescript";
+import { notExportable } from "../../simulator/api/cpp/rules";
 import type { PlainArgument, PlainLaunch } from "../../simulator/launch/materialise";
 import { chipNamed } from "../../simulator/launch/plan";
 import { SourceFault } from "../../simulator/loader/compiled-module";
@@ -7,9 +8,9 @@ import { ALL_TYPES } from "../../simulator/numeric/dtype";
 import { t } from "../../simulator/text";
 import { isDataClass } from "../api/calls";
 import { dtypeValue, pointerType, qualified } from "./api-names";
-import { Context, notExportable, Refusal, refuse } from "./context";
+import { Context, Refusal, refuse } from "./context";
 import { declaringStatement, functionBody, parameterName } from "./functions";
-import { declarator, type Scope, type Slot, type Type } from "./model";
+import { declarator, floatWith, Precision, precisionOfType, type Scope, type Slot, type Type } from "./model";
 import { isFloatType, literal } from "./numbers";
 import { bare, functionOf, nameOf, type SourceProgram } from "./program";
 import { annotatedScalar, annotatedType, holdField, memberOf, recordType, structDeclaration } from "./records";
@@ -137,8 +138,13 @@ function noteScalar(cx: Context, slot: Slot, at: ts.Node & { type?: ts.TypeNode 
     slot.type = { kind: "integer", cpp: slot.flags.has("reassigned") ? "int64_t" : dtype.name };
 }
 
+function scalarType(value: number | bigint | boolean): Type {
+  const { type } = literal(value);
+  return precisionOfType(type) === Precision.RoundedAwayFromTies ? floatWith(Precision.RoundedArgument) : type;
+}
+
 function argumentType(cx: Context, value: PlainArgument, at: ts.Node & { type?: ts.TypeNode }, slot: Slot): Type {
-  if (value.kind === "scalar") return literal(value.value).type;
+  if (value.kind === "scalar") return scalarType(value.value);
   if (value.kind === "list" && value.items.length > 0) {
     const items =
       slot.type?.kind === "array"
@@ -146,7 +152,7 @@ function argumentType(cx: Context, value: PlainArgument, at: ts.Node & { type?: 
         : { node: at, flags: new Set<never>(), mutations: new Set<never>() };
     for (const item of value.items) {
       if (item.kind !== "scalar") refuseArgument(at);
-      cx.hold(items, literal(item.value).type, at);
+      cx.hold(items, scalarType(item.value), at);
     }
     return { kind: "array", cpp: "[]", length: value.items.length, items };
   }

@@ -1,9 +1,22 @@
 // What the exporter knows of a value, and how C++ spells it.
 import type ts from "typescript";
 
+/** How a C++ float stands to JavaScript's number, from best to worst. */
+export enum Precision {
+  /** They are equal, and a half holds them too. */
+  Half,
+  Float,
+  /** From here on, it is only the nearest float. This one is an argument that the host rounds. */
+  RoundedArgument,
+  /** Both still round to the same 16-bit float. */
+  RoundedAwayFromTies,
+  Rounded,
+}
+
 export type Type =
   /** `cpp` is the type that the C++ expression really has. */
-  | { kind: "integer" | "float" | "bigint" | "boolean" | "string" | "void" | "null"; cpp: string }
+  | { kind: "integer" | "bigint" | "boolean" | "string" | "void" | "null"; cpp: string }
+  | { kind: "float"; cpp: string; precision?: Precision }
   | { kind: "enum"; cpp: string; name: string }
   /** A data type, a MatmulType or a policy: a value in TypeScript, and a type in C++. */
   | { kind: "type"; cpp: string; name: string }
@@ -89,9 +102,17 @@ export const [PRIMARY, UNARY, PRODUCT, CONDITIONAL, ASSIGNMENT] = [16, 15, 13, 2
 
 export const INT32: Type = { kind: "integer", cpp: "int32_t" };
 export const INT64: Type = { kind: "integer", cpp: "int64_t" };
-export const FLOAT: Type = { kind: "float", cpp: "float" };
+export const FLOAT = { kind: "float", cpp: "float" } as const;
 export const BOOL: Type = { kind: "boolean", cpp: "bool" };
 export const VOID: Type = { kind: "void", cpp: "void" };
+
+export function floatWith(precision: Precision): Type {
+  return { ...FLOAT, precision };
+}
+
+export function precisionOfType(type: Type): Precision {
+  return (type.kind === "float" ? type.precision : undefined) ?? Precision.Float;
+}
 
 export function primary(code: string, type: Type, rest: Partial<Expr> = {}): Expr {
   return { code, type, precedence: PRIMARY, ...rest };
@@ -122,7 +143,7 @@ export function isShared({ kind }: Type): boolean {
 
 /** The type of a variable that holds such values. JavaScript's integers do not wrap at 32 bits. */
 export function widened(type: Type): Type {
-  return type.kind === "integer" ? INT64 : type.kind === "float" ? FLOAT : type;
+  return type.kind === "integer" ? INT64 : type.kind === "float" ? { ...type, ...FLOAT } : type;
 }
 
 /** `prefix` goes before the name: "&" for a reference. */

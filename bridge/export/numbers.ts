@@ -4,7 +4,8 @@ import { ALL_TYPES } from "../../simulator/numeric/dtype";
 import { t } from "../../simulator/text";
 import { refuse, refuseSyntax, type Context } from "./context";
 import { BOOL, cast, FLOAT, INT32, INT64, isNumber, primary, PRIMARY, PRODUCT, UNARY, within } from "./model";
-import type { Expr, Type } from "./model";
+import { floatWith, Precision, type Expr, type Type } from "./model";
+import { checkedOperation, checkNarrowing, floatOf, isRounded, precisionOfValue, sampleOf } from "./precision";
 
 const UINT32: Type = { kind: "integer", cpp: "uint32_t" };
 
@@ -37,13 +38,17 @@ export function literal(value: number | bigint | boolean, spelling = String(valu
   let digits = 1;
   while (Math.fround(Number(rounded.toPrecision(digits))) !== rounded) digits++;
   const text = Object.is(rounded, -0) ? "-0" : String(Number(rounded.toPrecision(digits)));
-  return primary(`${text}${/[.e]/.test(text) ? "" : ".0"}f`, FLOAT, { ...known, precedence: UNARY });
+  return primary(`${text}${/[.e]/.test(text) ? "" : ".0"}f`, floatWith(precisionOfValue(value)), {
+    ...known,
+    precedence: UNARY,
+  });
 }
 
 /** The value of one element, as a number that can be computed with. */
 export function fromElement(code: string, element: string): Expr {
   if (element === "bfloat16_t") return primary(`AscendC::ToFloat(${code})`, FLOAT);
-  if (isFloatType(element)) return cast(primary(code, { kind: "float", cpp: element }), FLOAT);
+  if (isFloatType(element))
+    return cast(primary(code, { kind: "float", cpp: element }), element === "half" ? floatWith(Precision.Half) : FLOAT);
   return primary(code, { kind: "integer", cpp: element });
 }
 
@@ -52,7 +57,9 @@ export function isFloatType(name: string): boolean {
 }
 
 /** A scalar operand, whose C++ type must be the tensor's. */
-export function toElement(value: Expr, element: string): Expr {
+export function toElement(cx: Context, value: Expr, element: string, at: ts.Node): Expr {
+  if (value.quotient && !isFloatType(element)) return toElement(cx, toWhole(value, at), element, at);
+  checkNarrowing(cx, value, element, at);
   if (!isFloatType(element)) return cast(value, { kind: "integer", cpp: element });
   const wide = toFloat(value);
   if (element === "bfloat16_t") return primary(`AscendC::ToBfloat16(${wide.code})`, { kind: "float", cpp: element });
@@ -128,35 +135,45 @@ export function binaryOperation(cx: Context, operator: string, left: Expr, right
   if (a.kind === "bigint" || b.kind === "bigint") refuse(at, t("A bigint can be computed only from constants."));
   const isWhole = a.kind === "integer" && b.kind === "integer";
   const isComparison = isEquality || /^[<>]=?$/.test(operator);
-  const mayRound = ({ type, value, quotient }: Expr): boolean =>
-    !!quotient || (type.kind === "integer" && value === undefined);
-  if (isComparison && !isWhole && [left, right].some(mayRound)) warnOfFloat(cx, at);
-  if (isComparison)
-    return isWhole
-      ? infix(signed(left), operator, signed(right), BOOL)
-      : infix(toFloat(left), operator, toFloat(right), BOOL);
+  if (isComparison && isWhole) return infix(signed(left), operator, signed(right), BOOL);
+  if (isComparison) return compareFractions(cx, operator, left, right, at);
   if (/^[&|^<>]/.test(operator)) return bitOperation(operator, left, right, at);
   if (operator === "**" || (operator === "%" && !isWhole)) refuseSyntax(at);
-  const [x, y] = [left, right].map(({ value, sample }) => Number(value ?? sample));
-  const sample = Number(FOLDS[operator](x, y));
+  const sample = Number(FOLDS[operator](sampleOf(left), sampleOf(right)));
   if (isWhole && operator !== "/") return { ...integerOperation(operator, left, right), sample };
-  if (isWhole && Number.isInteger(sample) && isKeptAsItIs(at)) {
-    cx.warn(
-      at,
-      t(
-        "This quotient is whole in this launch, so it is exported as an integer division. Write Math.trunc(a / b) to confirm that.",
-      ),
-    );
-    return { ...integerOperation(operator, left, right), sample };
-  }
-  const result = infix(toFloat(left), operator, toFloat(right), FLOAT);
-  if (isWhole) return { ...result, quotient: [left, right] };
-  warnOfFloat(cx, at);
-  return result;
+  if (isWhole && Number.isInteger(sample) && isKeptAsItIs(at))
+    return { ...helperCall(cx, "DivideExactly", [left, right]), sample };
+  // A quotient of integers is seldom used as a float, and its use says how it is rounded.
+  const type = isWhole
+    ? floatWith(Precision.Rounded)
+    : checkedOperation(cx, operator, [left, right], FOLDS[operator], at);
+  return {
+    ...infix(toFloat(left), operator, toFloat(right), type),
+    sample,
+    quotient: isWhole ? [left, right] : undefined,
+  };
 }
 
-function warnOfFloat(cx: Context, at: ts.Node): void {
-  cx.warn(at, t("The exported kernel computes this in float, and the simulator in double. The last bits may differ."));
+const MIRRORED: Record<string, string> = { "<": ">", ">": "<", "<=": ">=", ">=": "<=" };
+
+function compareFractions(cx: Context, operator: string, left: Expr, right: Expr, at: ts.Node): Expr {
+  if ((left.quotient && right.type.kind === "integer") || (left.value !== undefined && !right.quotient))
+    return compareFractions(cx, MIRRORED[operator] ?? operator, right, left, at);
+  const roundsUp = operator === "<" || operator === ">=";
+  if (right.quotient && left.type.kind === "integer") {
+    const [dividend, divisor] = right.quotient;
+    return operator in MIRRORED
+      ? infix(signed(left), operator, helperCall(cx, roundsUp ? "DivideUp" : "DivideDown", right.quotient), BOOL)
+      : infix(integerOperation("*", left, divisor), operator, signed(dividend), BOOL);
+  }
+  if (right.value !== undefined && isRounded(right) && !isRounded(left) && operator in MIRRORED) {
+    // No float lies between a constant and the float nearest to it, so only that one must be put on the right side.
+    const isBelow = Math.fround(sampleOf(right)) < sampleOf(right);
+    const adjusted = operator.startsWith("<") ? (isBelow ? "<=" : "<") : isBelow ? ">" : ">=";
+    return infix(toFloat(left), adjusted, toFloat(right), BOOL);
+  }
+  checkedOperation(cx, operator, [left, right], FOLDS[operator], at);
+  return infix(toFloat(left), operator, toFloat(right), BOOL);
 }
 
 /** Whether a quotient goes into a variable or into more arithmetic, and not straight into a call that rounds it. */
@@ -187,7 +204,14 @@ export function negated(value: Expr, at: ts.Node): Expr {
   const operand = value.type.kind === "float" ? value : cast(value, INT64);
   const known = value.value === undefined ? undefined : -(value.value as number);
   const code = `-${within(operand, PRIMARY)}`;
-  return { code, type: operand.type, precedence: UNARY, isConstant: value.isConstant, value: known };
+  return {
+    code,
+    type: operand.type,
+    precedence: UNARY,
+    isConstant: value.isConstant,
+    value: known,
+    sample: -sampleOf(value),
+  };
 }
 
 export function truthOf(value: Expr, at: ts.Node): Expr {
@@ -197,19 +221,20 @@ export function truthOf(value: Expr, at: ts.Node): Expr {
 }
 
 /** The scalar functions that the export adds where the kernel needs them. NAME stands for each one's name. */
-export const HELPERS: Record<string, [signature: string, body: string]> = {
+export const HELPERS: Record<string, [signature: string, result: string, condition?: string]> = {
   MinOf: ["int64_t NAME(int64_t a, int64_t b)", "a < b ? a : b"],
   MaxOf: ["int64_t NAME(int64_t a, int64_t b)", "a > b ? a : b"],
   AbsOf: ["int64_t NAME(int64_t a)", "a < 0 ? -a : a"],
   MinOfFloats: ["float NAME(float a, float b)", "a < b || a != a ? a : b"],
   MaxOfFloats: ["float NAME(float a, float b)", "a > b || a != a ? a : b"],
   AbsOfFloat: ["float NAME(float a)", "a <= 0.0f ? 0.0f - a : a"],
+  DivideExactly: ["int64_t NAME(int64_t a, int64_t b)", "a / b", 'a % b == 0, "This quotient must be whole."'],
   DivideUp: ["int64_t NAME(int64_t a, int64_t b)", "a / b + (a % b != 0 && (a < 0) == (b < 0) ? 1 : 0)"],
   DivideDown: ["int64_t NAME(int64_t a, int64_t b)", "a / b - (a % b != 0 && (a < 0) != (b < 0) ? 1 : 0)"],
 };
 
 function helperCall(cx: Context, name: string, args: Expr[]): Expr {
-  const type = name.includes("Float") ? FLOAT : INT64;
+  const type = name.includes("Float") ? floatOf(args) : INT64;
   const list = args.map((argument) => stored(argument, type).code).join(", ");
   return primary(`${cx.helperName(name)}(${list})`, type, { isConstant: args.every(({ isConstant }) => isConstant) });
 }
@@ -226,7 +251,8 @@ export function mathCall(cx: Context, name: string, args: Expr[], at: ts.Node): 
     return args.reduce((a, b) => helperCall(cx, helper, [a, b]));
   }
   if (name === "abs") return helperCall(cx, isWhole ? "AbsOf" : "AbsOfFloat", [first]);
-  if (name === "fround") return toFloat(first);
+  if (name === "fround")
+    return { ...toFloat(first), type: FLOAT, quotient: undefined, sample: Math.fround(sampleOf(first)) };
   if (!/^(trunc|floor|ceil|round)$/.test(name))
     refuse(at, t("The scalar unit has no Math.{0}. Compute the value on the host, or use a vector call.", name));
   if (isWhole) return first;

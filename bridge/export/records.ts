@@ -43,7 +43,7 @@ export function annotatedScalar(cx: Context, annotation: ts.TypeNode | undefined
 }
 
 export function annotatedType(cx: Context, annotation: ts.TypeNode | undefined, type: Type): Type {
-  return isNumber(type) && isFloatType(annotatedScalar(cx, annotation) ?? "") ? FLOAT : type;
+  return type.kind === "integer" && isFloatType(annotatedScalar(cx, annotation) ?? "") ? FLOAT : type;
 }
 
 /** The struct for `node`, which is its declaration or else the only literal that makes it. */
@@ -68,7 +68,7 @@ function typeName(words: string): string {
 }
 
 /** In the order of their declaration. */
-export function fieldsOf({ slots, node }: Scope): [string, Type][] {
+function fieldsOf({ slots, node }: Scope): [string, Type][] {
   const position = (name: string): number => memberOf(node, name)?.pos ?? -1;
   return [...slots]
     .flatMap(([name, { type }]): [string, Type][] => (type ? [[String(name), type]] : []))
@@ -170,10 +170,10 @@ function braced(value: Expr, type: Type): Expr {
 }
 
 /** `value` as field `name` of one of the API's structs holds it. */
-export function paramsField(type: Type, name: string, value: Expr, at: ts.Node): Expr {
+export function paramsField(cx: Context, type: Type, name: string, value: Expr, at: ts.Node): Expr {
   if (!isNumber(value.type)) return value;
   if (type.kind === "params" && TYPED_STRUCTS.test(type.name) && ELEMENT_VALUE.test(name))
-    return toElement(value, type.element!);
+    return toElement(cx, value, type.element!, at);
   return FLOAT_VALUE.test(name) ? value : toWhole(value, at);
 }
 
@@ -181,7 +181,7 @@ export function paramsField(type: Type, name: string, value: Expr, at: ts.Node):
 function paramsLiteral(cx: Context, node: ts.Node, type: Type, given: Map<string, Expr>): Expr {
   const { name: struct } = type as { name: string };
   const values = new Map(
-    [...given].map(([name, value]) => [canonicalField(struct, name), paramsField(type, name, value, node)]),
+    [...given].map(([name, value]) => [canonicalField(struct, name), paramsField(cx, type, name, value, node)]),
   );
   const isConstant = [...given.values()].every((value) => value.isConstant);
   const { before } = cx.frame;

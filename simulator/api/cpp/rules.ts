@@ -11,3 +11,15 @@ export const untranslatedCode = defineRule({
   severity: "warning",
   summary: "The Workbench cannot translate this C++, so it checks nothing from here on.",
 });
+
+export const notExportable = defineRule({
+  id: "not-exportable",
+  severity: "error",
+  summary: "This TypeScript has no faithful form in Ascend C, so nothing is exported.",
+});
+
+export const exportDiffers = defineRule({
+  id: "export-differs",
+  severity: "warning",
+  summary: "The exported kernel computes this in float and the simulator in double, so the last bits may differ.",
+});

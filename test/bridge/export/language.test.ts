@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { before, describe, it } from "mocha";
 import { startParser } from "../../../bridge/syntax/parser";
 import { ROOT, withImports } from "../../support/simulate";
+import { runCpp } from "../support";
 import { assertCompiles } from "./compiler";
 import { assertRoundTrip, exportSource } from "./support";
 
@@ -75,7 +76,7 @@ describe("exporting TypeScript", function () {
   });
 
   it("makes a number a float by its value, by what is assigned to it, or by annotation", () => {
-    const body = "let sum = 0; sum += a; const ratio = 1 / b; const stated: ScalarOf<float> = b;";
+    const body = "let sum = 0; sum = a; const ratio = 1 / b; const stated: ScalarOf<float> = b;";
     const source = scalarKernel(body, ["sum", "ratio", "stated"], { a: "0.5", b: "4", dtype: "float" });
     const { kernel, values, findings } = assertExports(
       `import type { ScalarOf } from "ascendc"; ${withImports(source)}`,
@@ -84,22 +85,77 @@ describe("exporting TypeScript", function () {
     assert.match(kernel, /float sum = 0\.0f;/);
     assert.match(kernel, /const float stated/);
     assert.deepEqual(values(3), [0.5, 0.25, 4]);
-    assert.deepEqual(
-      findings.map(({ rule }) => rule),
-      ["export-differs"],
-    );
+    assert.deepEqual(findings, []);
   });
 
-  it("warns where a quotient is taken to be whole, or is compared as a float", () => {
-    const source = scalarKernel("const parts = a / b;\nconst isBelow = b < b / 3;", ["parts % 3", "isBelow ? 1 : 0"], {
-      a: "8",
-    });
-    const { findings, values } = assertExports(source);
-    assert.deepEqual(values(2), [1, 0]);
-    assert.equal(findings.length, 2);
-    assert.match(findings[0].message, /whole in this launch/);
-    assert.match(findings[1].message, /computes this in float/);
+  it("divides exactly where a quotient is whole in the launch, and stops where it is not", () => {
+    const { findings, values, kernel } = assertExports(scalarKernel("const parts = a / b;", ["parts % 3"], { a: "8" }));
+    assert.deepEqual([values(1), findings], [[1], []]);
+    const { problems } = runCpp(
+      kernel.replace(/\bvoid \w+\(GM_ADDR/, "void k(GM_ADDR"),
+      'args: [output("out", int32_t, [64]), 9, 2]',
+    );
+    assert.match(problems[0].message, /must be whole/);
   });
+
+  it("compares with a quotient, and with a constant that is no float, as JavaScript does", () => {
+    const tests = ["a / b", "a / -b", "(a - 1) / 2"].flatMap((quotient) =>
+      ["<", "<=", ">", ">=", "==="].flatMap((operator) => [
+        `b - 6 ${operator} ${quotient}`,
+        `${quotient} ${operator} -3`,
+      ]),
+    );
+    tests.push(
+      "tenth < 0.1",
+      "tenth <= 0.1",
+      "tenth > 0.1",
+      "0.1 <= tenth",
+      "tenth * 0.5 > 0",
+      "big < 0.7",
+      "big >= 0.7",
+    );
+    const body = "const tenth = Math.fround(b / 20); const big = Math.fround(-a / 10);";
+    const { findings } = assertExports(
+      scalarKernel(
+        body,
+        tests.map((test) => `${test} ? 1 : 0`),
+      ),
+    );
+    assert.deepEqual(findings, []);
+  });
+
+  it("keeps arithmetic on fractions that is rounded at each step", () => {
+    const body = `let sum = 0;
+      for (let i = 1; i < 50; i++) sum = Math.fround(sum + Math.fround(Math.fround(a) / i));`;
+    const results = ["sum", "sum / 3", "(sum * b) / 4", "-Math.max(sum * 3, 0.1)"];
+    assert.deepEqual(assertExports(scalarKernel(body, results, { a: "0.1", b: "7", dtype: "float" })).findings, []);
+    const halves = scalarKernel("values.SetValue(9, b);", ["1 / values.GetValue(9)", "a"], {
+      a: "0.1",
+      b: "7",
+      dtype: "half",
+    });
+    assert.deepEqual(assertExports(halves).findings, []);
+  });
+
+  const tolerated = [
+    ["gives the same float for this launch's arguments", "const sum = a * 3 + b;", "0.5"],
+    [
+      "starts from an argument that the host rounds",
+      "const less = (n: number) => n - 0.125 * b; const sum = less(a);",
+      "1000.1",
+    ],
+    ["is asked for by annotation", "let sum: ScalarOf<float> = 0; for (let i = 0; i < b; i++) sum += a;", "0.5"],
+  ];
+  for (const [what, body, a] of tolerated) {
+    it(`only warns of arithmetic in float that ${what}`, () => {
+      const source = withImports(scalarKernel(body, ["sum"], { a, dtype: "float" }));
+      const { findings } = assertExports(`import type { ScalarOf } from "ascendc"; ${source}`);
+      assert.deepEqual(
+        findings.map(({ rule }) => rule),
+        ["export-differs"],
+      );
+    });
+  }
 
   it("translates statements, enums, arrays and structs", () => {
     const top = `enum Step { One = 1, Two }
@@ -197,6 +253,13 @@ describe("exporting TypeScript", function () {
   const refusals: [what: string, line: string, message: RegExp, top?: string][] = [
     ["a fraction as a count", "const n = a / b; Duplicate(values, 0, n);", /Math\.trunc/],
     ["rounding a float", "const n = Math.trunc((a / b) * 2);", /quotient of two integers/],
+    ["a sum of fractions", "let sum = 0; for (let i = 1; i < 9; i++) sum += 1 / i;", /Math\.fround/],
+    ["a second step that float gets wrong", "const n = a / b + 2 ** 24 + 0.25 - 2 ** 24;", /Math\.fround/],
+    [
+      "a fraction that is rounded twice",
+      "values.ReinterpretCast(half).SetValue(0, 1 / values.GetValue(0));",
+      /Math\.fround/,
+    ],
     ["a function that the scalar unit lacks", "const n = Math.sin(a);", /no Math\.sin/],
     ["an array method", "[1, 2].forEach((n) => n);", /no faithful form/],
     ["a template string", "printf(`${a}`);", /no faithful form/],
