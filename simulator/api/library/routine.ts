@@ -9,6 +9,7 @@ import { KernelError } from "../../machine/interrupts";
 import type { RoutineWork, VectorRate } from "../../machine/work";
 import { float, half, type DType, type uint8_t } from "../../numeric/dtype";
 import type { Heap } from "../../numeric/heap";
+import { noteRounds } from "../../rules/advice/scratch-rounds";
 import { checkDisjoint } from "../../rules/calls/operand-overlap";
 import { checkedInteger, parameterRange } from "../../rules/calls/parameter-range";
 import { unsupported } from "../../rules/calls/unsupported";
@@ -83,10 +84,12 @@ export function emitRoutine(core: Core, routine: Routine): void {
   // With less than the full space, the function goes over its data in several rounds.
   const rounds = scratch.maxValue === 0 ? 1 : ceilDiv(scratch.maxValue, Math.max(available, scratch.minValue, 1));
   const undefines = sharedTmpBuffer ? [...clobbers, sharedTmpBuffer] : clobbers;
+  const work = workOf(stages, rounds);
+  noteRounds(core, { rounds, available, wanted: scratch.maxValue, work });
   core.emit({
     name: call.name,
     pipe: Pipe.V,
-    work: workOf(stages, rounds),
+    work,
     reads: sources,
     writes: results,
     undefines,

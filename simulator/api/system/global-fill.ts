@@ -2,12 +2,14 @@
 import { alignDown, BLOCK_BYTES, ceilDiv, REPEAT_BYTES } from "../../arithmetic";
 import { Memory } from "../../chips/memories";
 import { Pipe } from "../../chips/pipes";
-import { currentCore } from "../../machine/core";
+import { currentCore, type Core } from "../../machine/core";
 import type { RoutineWork } from "../../machine/work";
 import { ALL_TYPES, type DType, type ScalarOf } from "../../numeric/dtype";
 import { codecOf } from "../../numeric/elements";
 import { checkedInteger } from "../../rules/calls/parameter-range";
+import { unsupported } from "../../rules/calls/unsupported";
 import { checkFreeScratch } from "../../rules/library/scratch-size";
+import { t } from "../../text";
 import { beginCall } from "../call";
 import { arenaOf } from "../memory/arena";
 import type { GlobalTensor } from "../memory/global-tensor";
@@ -27,7 +29,19 @@ const INIT_OUTPUT = defineCall({ ...SPEC, name: "InitOutput", types: { A2: FILLA
 
 const MAX_BURST_BYTES = 255 * BLOCK_BYTES;
 
+/** The vendor's code returns at once on a cube core. That harms nothing if the host has filled the buffer. */
+function isSkipped(core: Core, { name }: Call): boolean {
+  if (core.has(Pipe.V) || core.launch.shape.kind === "mix") return false;
+  core.report(
+    unsupported,
+    t("{0} does nothing on a cube core, so this GM keeps its contents. Fill it on the host, or use kernel.mix.", name),
+    { severity: "warning" },
+  );
+  return true;
+}
+
 function fillGlobal(call: Call, tensor: GlobalTensor<DType>, size: number, value: unknown): void {
+  if (isSkipped(currentCore(), call)) return;
   const core = beginCall(call, checkedTensor(currentCore(), tensor).dtype);
   if (!core) return;
   const { name } = call;

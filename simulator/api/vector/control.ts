@@ -1,6 +1,7 @@
 // The calls that only set or read the vector unit's control registers.
 import { currentCore } from "../../machine/core";
 import type { DType } from "../../numeric/dtype";
+import { watchRegister } from "../../rules/advice/register-left-set";
 import { checkedInteger } from "../../rules/calls/parameter-range";
 import { beginCall } from "../call";
 import { DisableDmaAtomic } from "../copy/atomics";
@@ -46,6 +47,8 @@ function update(call: Call, change: Partial<VectorState>): void {
 /** Turns counter mode on: the mask is then the number of elements in the whole call. Any call with a count turns it off. */
 export function SetMaskCount(): void {
   update(SET_MASK_COUNT, { isCounterMode: true });
+  const state = vectorStateOf(currentCore());
+  watchRegister(currentCore(), "SetMaskNorm", () => state.isCounterMode);
 }
 
 /** Turns normal mode on: the mask then selects elements within each repeat. */
@@ -84,6 +87,12 @@ export function SetVectorMask(dtype: DType, ...rest: unknown[]): void {
     state.mask = readMask(core, words[0]);
     if (!state.isCounterMode && !core.isStatic) checkMaskLength(core, state.mask as number, MAX_LANES);
   }
+  const { mask } = state;
+  const isFull =
+    typeof mask === "number"
+      ? !state.isCounterMode && mask * dtype.bytes >= 256
+      : mask.spans(MAX_LANES)[0]?.length === MAX_LANES;
+  watchRegister(core, "ResetMask", () => state.mask === mask && !isFull);
 }
 
 function saturationField(mode: SaturationMode): "saturatesFloats" | "saturatesCasts" {
@@ -94,6 +103,13 @@ function saturationField(mode: SaturationMode): "saturatesFloats" | "saturatesCa
 /** With saturation on, a result that overflows becomes the largest value of its type, and NaN becomes 0. */
 export function SetSaturationFlag(mode: SaturationMode, enableSat: boolean): void {
   update(SET_SATURATION, { [saturationField(mode)]: Boolean(enableSat) });
+  const [state, field] = [vectorStateOf(currentCore()), saturationField(mode)];
+  const initial = mode === SaturationMode.CAST;
+  watchRegister(
+    currentCore(),
+    `SetSaturationFlag(SaturationMode.${SaturationMode[mode]}, ${initial})`,
+    () => state[field] !== initial,
+  );
 }
 
 /** Whether saturation is on. */

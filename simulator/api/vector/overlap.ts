@@ -2,7 +2,8 @@
 // earlier one wrote.
 import { BLOCK_BYTES } from "../../arithmetic";
 import type { Core } from "../../machine/core";
-import { reportPartialOverlap, reportRepeatDependence } from "../../rules/calls/operand-overlap";
+import { operandOverlap, reportPartialOverlap, reportRepeatDependence } from "../../rules/calls/operand-overlap";
+import { t } from "../../text";
 import type { Lanes } from "./lanes";
 import { forEachPiece, type Operand } from "./operand";
 
@@ -55,6 +56,7 @@ function checkBlocks(core: Core, lanes: Lanes, dst: Operand, source: Operand, ma
       const earlier = written.get(at);
       if (earlier && earlier.bits & bits && !mayDepend) writer = earlier.repeat;
     });
+    if (writer >= 0 && isShortWidening(lanes, dst, source)) return warnOfShortWidening(core, source.name);
     if (writer >= 0) return reportRepeatDependence(core, source.name, writer, repeat);
     // Operands of different widths cannot coincide; there, a repeat reads all of its source before it writes.
     const mustBeApart = source.elementBytes === dst.elementBytes && !coincide(lanes, repeat, dst, source);
@@ -64,6 +66,22 @@ function checkBlocks(core: Core, lanes: Lanes, dst: Operand, source: Operand, ma
     });
     if (isPartial) return reportPartialOverlap(core, dst.name, source.name, Math.abs(dst.at - source.at));
   }
+}
+
+/** The manual forbids it like any dependence between repeats, but one of the vendor's samples for A2 does just this. */
+function isShortWidening(lanes: Lanes, dst: Operand, source: Operand): boolean {
+  return lanes.totalRepeats === 2 && dst.at === source.at && source.elementBytes === 1 && dst.elementBytes === 2;
+}
+
+function warnOfShortWidening(core: Core, source: string): void {
+  core.report(
+    operandOverlap,
+    t(
+      "The second repeat of this {0} reads {1} from bytes that the first writes. The manual forbids that, though two repeats may get the old values, as they do here. Write to another buffer.",
+      ...[core.site.callee, source],
+    ),
+    { severity: "warning" },
+  );
 }
 
 function coincide(lanes: Lanes, repeat: number, dst: Operand, source: Operand): boolean {

@@ -41,6 +41,19 @@ describe("system calls", () => {
     );
   });
 
+  it("leave GM as it is when a cube core is told to fill it, and warn of that", () => {
+    const result = simulate(`const k = kernel.cube((x: GM_ADDR) => {
+      const xGm = new GlobalTensor(float);
+      xGm.SetGlobalBuffer(x.as(float));
+      InitGlobalMemory(xGm, 8, 0);
+    });
+    launch("l", k, () => ({ blockDim: 1, args: [inout("x", float, [8], 3, 3)] }));`);
+    assert.deepEqual(
+      [result.report.status, ...result.problems.map(({ rule, severity, line }) => [rule, severity, line])],
+      ["passed", ["unsupported", "warning", 4]],
+    );
+  });
+
   it("count bits and round", () => {
     assert.deepEqual(
       [GetBitCount(1, 0xffff), GetBitCount(0, 0xffff), CountLeadingZero(0x0fff), CountLeadingZero(0)],

@@ -66,6 +66,12 @@ describe("findings on vector calls", () => {
       "Cast(x, x.ReinterpretCast(half), RoundMode.CAST_NONE, 64)",
     ],
     [
+      "widening bytes in place, for two repeats",
+      "Cast(h, h.ReinterpretCast(uint8_t), RoundMode.CAST_NONE, 256)",
+      /^operand-overlap: The second repeat .* may get the old values/,
+      "Cast(h, h.ReinterpretCast(uint8_t), RoundMode.CAST_NONE, 128)",
+    ],
+    [
       "results ahead of a reduction's source",
       "WholeReduceSum(x[64], x, 64, 2, 1, 1, 8)",
       /^operand-overlap: Repeat 1/,
