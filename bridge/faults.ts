@@ -4,6 +4,7 @@ import { SourceFault } from "../simulator/loader/compiled-module";
 import type { Location } from "../simulator/machine/sites";
 import { limit } from "../simulator/rules/launch/limit";
 import { t } from "../simulator/text";
+import { startOfFile } from "./preprocess/tokens";
 
 /** C++ that has no faithful translation. It is a limit of ours, and says so. */
 export class Untranslatable extends SourceFault {
@@ -25,4 +26,11 @@ export function limitFault(name: LimitName, what: string, limits: Limits, locati
 
 export function nestingFault(limits: Limits, location: Location): SourceFault {
   return limitFault("nesting", t("This code is nested too deeply."), limits, location);
+}
+
+/** What was thrown while the file at `path` was read, as a fault in that file. Anything else is thrown on. */
+export function asFault(thrown: unknown, path: string): SourceFault {
+  if (thrown instanceof LimitReached) return new SourceFault(thrown.message, startOfFile(path), limit);
+  if (thrown instanceof SourceFault) return thrown;
+  throw thrown;
 }

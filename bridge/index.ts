@@ -7,6 +7,7 @@ import { Sources } from "../simulator/loader/sources";
 import type { Finding } from "../simulator/rules/findings";
 import { t } from "../simulator/text";
 import { ASSUMED_TYPE, assumedTypeMacros, isBuildMacro, spellDefines, wantedTypeMacros } from "./defines";
+import { asFault } from "./faults";
 import { findingsOf } from "./findings";
 import { spanOf, startOfFile } from "./preprocess/tokens";
 import { startParser, unreadable } from "./syntax/parser";
@@ -82,7 +83,6 @@ export async function importCpp(
     ];
     return { text: unit.text, findings: findingsOf([...faults, ...notes], path, sources) };
   } catch (thrown) {
-    if (!(thrown instanceof SourceFault)) throw thrown;
-    return { text: "", findings: findingsOf([thrown], path, sources) };
+    return { text: "", findings: findingsOf([asFault(thrown, path)], path, sources) };
   }
 }

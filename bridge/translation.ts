@@ -1,12 +1,10 @@
 // Translates the kernels of one C++ file. Running, the static read and importing all come through here.
 import type { Chip } from "../simulator/chips/chips";
-import { LimitReached } from "../simulator/limits";
 import { SourceFault } from "../simulator/loader/compiled-module";
 import type { Sources, SourceUnit } from "../simulator/loader/sources";
 import type { Finding } from "../simulator/rules/findings";
-import { limit } from "../simulator/rules/launch/limit";
 import { t } from "../simulator/text";
-import { nestingFault, Untranslatable } from "./faults";
+import { asFault, nestingFault, Untranslatable } from "./faults";
 import { findingsOf, hostFaults, ignoredRulesAt } from "./findings";
 import { originsOf } from "./origins";
 import { CORE_MACROS } from "./preprocess/predefined";
@@ -57,8 +55,7 @@ function withinStack<Result>(path: string, sources: Sources, work: () => Result)
   try {
     return work();
   } catch (thrown) {
-    if (thrown instanceof LimitReached) throw new SourceFault(thrown.message, startOfFile(path), limit);
-    throw thrown instanceof RangeError ? nestingFault(sources.limits, startOfFile(path)) : thrown;
+    throw thrown instanceof RangeError ? nestingFault(sources.limits, startOfFile(path)) : asFault(thrown, path);
   }
 }
 

@@ -7,7 +7,8 @@ import { toBoolean, toNumber } from "../translate/conversions";
 import { dtypeCode } from "../translate/declared";
 import { argumentList, ASSIGNMENT, PRIMARY, primary, within, type Expr } from "../translate/expr";
 import { dereference } from "../translate/pointers";
-import { describe, INT32, INT64, isArithmetic, type TemplateArgument } from "../translate/types";
+import { checkNotGuessed } from "../translate/tiling";
+import { describe, elementOf, INT32, INT64, isArithmetic, isTensor, type TemplateArgument } from "../translate/types";
 import { typeOfShape } from "./names";
 import { elementShape, fieldShapes, lineage, overloadsOf, tableEntry, type Overload, type Shape } from "./signatures";
 import { constructParams, fitsInterface, isSameParams } from "./structs";
@@ -143,8 +144,9 @@ function match(
   const fitted = args.map((argument, index) => {
     const parameter = parameters[index] ?? (parameters.at(-1)?.isRest ? parameters.at(-1) : undefined);
     // A data argument may be cut to size on purpose; a count or a stride never is.
-    const given =
-      /value|scalar/i.test(parameter?.name ?? "") || parameter?.isRest ? { ...argument, warning: undefined } : argument;
+    const isData = /value|scalar/i.test(parameter?.name ?? "");
+    if (isData && isTensor(args[0].type) && elementOf(args[0].type).kind === "float") checkNotGuessed(cx, argument, at);
+    const given = isData || parameter?.isRest ? { ...argument, warning: undefined } : argument;
     if (parameter?.isRest && given.type.kind === "gm" && parameters[0].shapes[0].kind !== "class")
       return primary(`${use(cx, "addressOf")}(${given.code})`, INT64);
     if (parameter?.isRest)

@@ -14,9 +14,15 @@ interface Macro {
 
 const NOTHING_HIDDEN: ReadonlySet<string> = new Set();
 
+/** A macro that grows without end is stopped long before it has filled the memory that all of them may take. */
+const SHARE_OF_ONE_USE = 0.1;
+
 export class Macros {
   private readonly table = new Map<string, Macro>();
+  private readonly hiddenSets = new WeakMap<ReadonlySet<string>, Map<string, ReadonlySet<string>>>();
   private made = 0;
+  /** The count at which the use of a macro that is being expanded has had its share of the limit. */
+  private endOfShare = Infinity;
   private counter = 0;
 
   constructor(private readonly limits: Limits) {}
@@ -53,10 +59,12 @@ export class Macros {
         output.push(token.text.startsWith("__") ? this.builtIn(token) : token);
         continue;
       }
+      if (depth === 0 && !token.hidden) this.endOfShare = this.made + this.limits.macroTokens * SHARE_OF_ONE_USE;
       const { args, last } = macro.parameters ? this.takeArguments(token, macro, pending) : { args: [], last: token };
       const replacement = this.substitute(macro, args, token, last, depth);
       for (let index = replacement.length - 1; index >= 0; index--) pending.push(replacement[index]);
     }
+    if (depth === 0) this.endOfShare = Infinity;
     return output;
   }
 
@@ -97,9 +105,8 @@ export class Macros {
     depth: number,
   ): Token[] {
     const place = spanOf(name, last);
-    const inherited = [...(name.hidden ?? NOTHING_HIDDEN)].filter((other) => last.hidden?.has(other));
-    if (inherited.length > this.limits.nesting) throw nestingFault(this.limits, place);
-    const hidden = new Set([...inherited, name.text]);
+    const hidden = this.hiddenInside(name, last);
+    if (hidden.size > this.limits.nesting + 1) throw nestingFault(this.limits, place);
     const own = ({ kind, text, spaceBefore }: Pick<Token, "kind" | "text" | "spaceBefore">): Token => ({
       kind,
       text,
@@ -148,9 +155,17 @@ export class Macros {
     return output;
   }
 
+  /** The macros that do not expand in the replacement for the tokens from `name` to `last`. Equal sets are shared. */
+  private hiddenInside({ text, hidden = NOTHING_HIDDEN }: Token, last: Token): ReadonlySet<string> {
+    if (hidden !== (last.hidden ?? NOTHING_HIDDEN))
+      return new Set([...[...hidden].filter((other) => last.hidden?.has(other)), text]);
+    const known = this.hiddenSets.get(hidden) ?? this.hiddenSets.set(hidden, new Map()).get(hidden)!;
+    return known.get(text) ?? known.set(text, new Set([...hidden, text])).get(text)!;
+  }
+
   private spend(tokens: number, at: Token): void {
     this.made += tokens;
-    if (this.made <= this.limits.macroTokens) return;
+    if (this.made <= Math.min(this.limits.macroTokens, this.endOfShare)) return;
     throw limitFault("macroTokens", t("Expanding the macros makes too many tokens."), this.limits, spanOf(at));
   }
 

@@ -61,7 +61,7 @@ const INTEGER_LIMITS = [8, 16, 32, 64].flatMap((bits) => {
   ];
 });
 
-const IGNORED = `__attribute__ _Pragma ASCENDC_TPL_ARGS_DECL ASCENDC_TPL_SEL REGISTER_TILING_FOR_TILINGKEY
+const IGNORED = `_Pragma ASCENDC_TPL_ARGS_DECL ASCENDC_TPL_SEL REGISTER_TILING_FOR_TILINGKEY
   ENABLE_FEATURE_FOR_COMPILE TILING_KEY_LIST __schedmode__ __launch_bounds__`;
 
 const COMMON = [
@@ -69,6 +69,7 @@ const COMMON = [
   "__CCE__ 1",
   "GM_ADDR __gm__ uint8_t*",
   "NULL nullptr",
+  "__attribute__(...) _Pragma_attribute __VA_ARGS__",
   ...["__inline__", "__forceinline__", "__force_inline__"].map((name) => `${name} inline`),
   ...["__restrict__", "__restrict", "__kfc_workspace__", "__host__", "REGISTER_NONE_TILING"],
   ...IGNORED.split(/\s+/).map((name) => `${name}(...)`),

@@ -8,7 +8,7 @@ import { evaluateCondition } from "./condition";
 import { tokenize } from "./lexer";
 import { Macros } from "./macros";
 import { isToolkitHeader } from "./predefined";
-import { spanOf, spell, type Token } from "./tokens";
+import { closerOf, LAYOUT_ATTRIBUTE, spanOf, spell, type Token } from "./tokens";
 
 /** How many folders above a file are searched for what it includes, in place of the build's include path. */
 const INCLUDE_ANCESTORS = 3;
@@ -31,6 +31,7 @@ export class Preprocessor {
   private readonly includedOnce = new Set<string>();
   private readonly tokensByPath = new Map<string, Token[] | undefined>();
   private readonly folders: string[] = [];
+  private readonly packings = ["8"];
 
   constructor(private readonly sources: Sources) {
     this.macros = new Macros(sources.limits);
@@ -48,7 +49,7 @@ export class Preprocessor {
     const open: Conditional[] = [];
     let text: Token[] = [];
     const flush = (): void => {
-      for (const token of this.macros.expand(text)) this.output.push(token);
+      this.emit(this.macros.expand(text));
       text = [];
     };
     for (let index = 0; index < tokens.length;) {
@@ -72,6 +73,18 @@ export class Preprocessor {
     if (open.length > 0)
       throw new SourceFault(t("This #{0} has no #endif.", open[0].opener.text), spanOf(open[0].opener));
     flush();
+  }
+
+  /** Attributes are dropped. One that changes a struct's layout leaves a mark. */
+  private emit(tokens: Token[]): void {
+    for (let index = 0; index < tokens.length; index++) {
+      const token = tokens[index];
+      if (token.text !== LAYOUT_ATTRIBUTE) this.output.push(token);
+      else if (tokens[index + 1]?.text === "(") {
+        const inside = tokens.slice(index + 1, (index = closerOf(tokens, index + 1)));
+        if (inside.some(({ text }) => /^_*(packed|aligned)_*$/.test(text))) this.output.push(token);
+      }
+    }
   }
 
   private branch(directive: Token, rest: Token[], open: Conditional[]): void {
@@ -132,13 +145,18 @@ export class Preprocessor {
 
   /** Packing changes the layout of structs, so it goes on to the parser as `_Pragma_pack(N)`. */
   private markPacking(directive: Token, rest: Token[]): void {
-    const bytes = rest.find(({ kind }) => kind === "number")?.text ?? "8";
-    this.output.push({ ...directive, text: `_Pragma_pack_${bytes}` });
+    const { packings } = this;
+    const says = (word: string): boolean => rest.some(({ text }) => text === word);
+    const given = rest.find(({ kind }) => kind === "number")?.text;
+    if (says("push")) packings.push(packings.at(-1)!);
+    if (says("pop") && packings.length > 1) packings.pop();
+    if (given || !(says("push") || says("pop"))) packings[packings.length - 1] = given ?? "8";
+    this.output.push({ ...directive, text: `_Pragma_pack_${packings.at(-1)}` });
   }
 
   private include(directive: Token, rest: Token[], location: Location): void {
     const target = spell(rest[0].kind === "name" ? this.macros.expand(rest) : rest);
-    const name = target.slice(1, -1);
+    const name = target.slice(1, -1).replaceAll("\\", "/");
     if (/(^|\/)kernel_operator\.h$/.test(name)) return;
     const path = this.locate(name);
     if (!path) {

@@ -43,3 +43,6 @@ export function closerOf(tokens: readonly Token[], open: number): number {
   }
   return tokens.length;
 }
+
+/** Stands where `__attribute__` packs or aligns something. */
+export const LAYOUT_ATTRIBUTE = "_Pragma_attribute";

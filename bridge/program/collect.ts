@@ -10,8 +10,6 @@ export interface Collected {
   skipped: Node[];
 }
 
-export const CLASS_SPECIFIER = /^(class|struct|union)_specifier$/;
-
 /** Classes and enums without a name are entered under this one. */
 export function anonymousName(node: Node): string {
   return `anonymous ${node.first}`;

@@ -47,6 +47,12 @@ template <> struct numeric_limits<float> {
   static constexpr float epsilon() { return 1.1920929e-7F; }
   static constexpr float infinity() { return __builtin_inff(); }
 };
+template <> struct numeric_limits<double> {};
+template <> struct numeric_limits<bfloat16_t> {};
+template <> struct numeric_limits<half> {
+  static constexpr half max() { return 65504; }
+  static constexpr half lowest() { return -65504; }
+};
 template <class T> struct GetMmDstType { using Type = T; };
 template <> struct GetMmDstType<half> { using Type = float; };
 template <> struct GetMmDstType<bfloat16_t> { using Type = float; };

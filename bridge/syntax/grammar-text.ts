@@ -35,6 +35,7 @@ const RESPELLED = new Map<string, string>([
 const BEFORE_BODY = new Set([")", "}", "const", "noexcept", "override"]);
 const BEFORE_AMBIGUOUS_OPERAND = new Set(["(", "-", "+", "*", "&"]);
 const BEFORE_CAST = new Set(["return", "case", "else"]);
+const STARTS_TYPE = /^(void|bool|char|short|int|long|signed|unsigned|float|double|\w+_t)$/;
 const LONGEST_TEMPLATE_ARGUMENTS = 600;
 
 export interface NameHints {
@@ -50,7 +51,7 @@ export function spellForGrammar(tokens: readonly Token[], hints: NameHints, skip
     if (kind === "string") return '""';
     if (kind === "character" || kind === "number") return "0";
     if (kind !== "name") return /^[!-~]+$/.test(text) && !/^["'#\\]/.test(text) ? text : "@";
-    return text.startsWith("_Pragma_pack_") ? "" : (RESPELLED.get(text) ?? text.replace(/[^\w]/g, "_"));
+    return text.startsWith("_Pragma_") ? "" : (RESPELLED.get(text) ?? text.replace(/[^\w]/g, "_"));
   });
   const blank = (from: number, to: number): number => (words.fill("", from, to + 1), to);
   const textAt = (index: number): string => tokens[index]?.text ?? "";
@@ -70,12 +71,9 @@ export function spellForGrammar(tokens: readonly Token[], hints: NameHints, skip
       // "<=" binds as "<" does, and cannot open template arguments.
       if (close < 0 || (isMember && textAt(close + 1) !== "(")) words[index] = "<=";
       else if (isMember) words[index - 1] = `template ${words[index - 1]}`;
-    } else if (
-      text === "(" &&
-      (tokens[index - 1]?.kind !== "name" || BEFORE_CAST.has(before)) &&
-      isCast(tokens, index, hints)
-    ) {
-      words[index] = "( const";
+    } else if (text === "(" && (tokens[index - 1]?.kind !== "name" || BEFORE_CAST.has(before))) {
+      if (isCast(tokens, index, hints)) words[index] = "( const";
+      else if (isOperand(tokens, index, hints)) [words[index], words[closerOf(tokens, index)]] = ["( (", ") )"];
     }
   }
   return words;
@@ -87,6 +85,15 @@ function isCast(tokens: readonly Token[], open: number, hints: NameHints): boole
   while (tokens[index]?.kind === "name" && tokens[index + 1]?.text === "::") index += 2;
   if (tokens[index + 1]?.text !== ")" || !hints.types.has(tokens[index].text)) return false;
   return BEFORE_AMBIGUOUS_OPERAND.has(tokens[index + 2]?.text) && tokens[open - 1]?.text !== ">";
+}
+
+/** Whether `(name) - x` or `(name * (y)) - x` starts at `open`, and the name is no type's. In two pairs of parentheses it cannot be a cast. */
+function isOperand(tokens: readonly Token[], open: number, hints: NameHints): boolean {
+  const [before, , name, second] = [-1, 0, 1, 2].map((offset) => tokens[open + offset]);
+  const isValue = name?.kind === "name" && !hints.types.has(name.text) && !STARTS_TYPE.test(name.text);
+  if (!isValue || !/^[)*&[]$/.test(second?.text) || /^[>)\]]+$/.test(before?.text)) return false;
+  const close = closerOf(tokens, open);
+  return /^[-+*&]$/.test(tokens[close + 1]?.text) && !/^([*&]|const)$/.test(tokens[close - 1].text);
 }
 
 /** The token that closes the template arguments that `open` starts, or -1 if it is a comparison. */

@@ -9,7 +9,7 @@ import { expression } from "./expressions";
 import { lookUp } from "./names";
 import { templateArgument } from "./templates";
 import { tilingData } from "./tiling";
-import { BOOL, FLOAT, isArithmetic, isSameType, VOID } from "./types";
+import { BOOL, DOUBLE, FLOAT, isArithmetic, isSameType, VOID } from "./types";
 
 const NOTHING: Expr = primary("", VOID);
 
@@ -43,8 +43,10 @@ export function builtInCall(cx: Context, segment: Segment, args: Node[], at: Nod
     case "sqrtf": {
       const operand = args.length === 1 && !lookUp(cx, segment) ? expression(cx, args[0]) : undefined;
       if (!operand || !isArithmetic(operand.type)) return undefined;
+      const type =
+        segment.name === "sqrtf" || (operand.type.kind === "float" && operand.type.bits < 64) ? FLOAT : DOUBLE;
       return {
-        ...rounded(cx, primary(`Math.sqrt(${convert(cx, operand, FLOAT, at).code})`, FLOAT), FLOAT),
+        ...rounded(cx, primary(`Math.sqrt(${convert(cx, operand, type, at).code})`, type), type),
         hasEffect: operand.hasEffect,
       };
     }

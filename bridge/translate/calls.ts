@@ -6,10 +6,11 @@ import type { Node } from "../syntax/node";
 import { builtInCall } from "./built-ins";
 import { cast, castTo, readCast } from "./casts";
 import { doesNothing, isDerivedFrom } from "./classes";
-import { construct, initialize } from "./construction";
-import { inScope, marked, QuietStop, refuse, type Context } from "./context";
+import { checkNoDestructor, construct, initialize } from "./construction";
+import { BoundScope, inScope, marked, QuietStop, refuse, type Context } from "./context";
 import { convert } from "./conversions";
 import { typeOfSpecifier } from "./declared";
+import { mayChange, noteCall } from "./effects";
 import { evaluateCall } from "./evaluate";
 import { ASSIGNMENT, PRIMARY, primary, unknown, within, type Expr } from "./expr";
 import { expression, valueOfMeaning } from "./expressions";
@@ -18,7 +19,7 @@ import { readMember } from "./members";
 import { lookIn, lookUp, meaningOf, missingMember, undeclared, type Functions, type Meaning } from "./names";
 import { listed } from "./output";
 import { resolveOverload, type Candidate, type Parameter } from "./overloads";
-import { noteStore, passedOn, referenceTo } from "./places";
+import { noteStore, passedOn, referenceTo, transientPlace } from "./places";
 import { noteTilingRead, tilingTypeOf } from "./tiling";
 import { describe, isArithmetic, isObject, isTensor, type CType } from "./types";
 
@@ -79,7 +80,8 @@ function callValue(cx: Context, callee: Expr, args: () => Expr[], at: Node): Exp
 
 /** A user's `operator+` and the like, as a member of the first operand or as a free function. */
 export function callOperator(cx: Context, operator: string, operands: Expr[], at: Node): Expr | undefined {
-  if (!operands.some(({ type }) => type.kind === "class")) return undefined;
+  const hasClass = operands.some(({ type }) => type.kind === "class");
+  if (!hasClass && !operands.some(({ type }) => type.kind === "enum" && type.instance)) return undefined;
   const segment = { name: `operator${operator}`, node: at };
   const [first, ...rest] = operands;
   const own = first.type.kind === "class" ? lookIn(cx, first.type.instance.scope, segment) : undefined;
@@ -94,12 +96,13 @@ export function callOperator(cx: Context, operator: string, operands: Expr[], at
     );
   if (method) return callUserFunction(cx, method, rest, at, first);
   const free = lookUp(cx, segment);
-  const entries = [
+  const entries = new Set([
     ...(free?.kind === "functions" && free.reachesToolkit ? free.entries : []),
     ...foundByArguments(cx, segment.name, operands, at),
-  ];
-  const chosen = resolveOverload(cx, entries, undefined, operands, at);
-  return chosen && callUserFunction(cx, chosen, operands, at, undefined);
+  ]);
+  const chosen = resolveOverload(cx, [...entries], undefined, operands, at);
+  const applies = hasClass || chosen?.parameters.some(({ declared }) => declared.type.kind === "enum");
+  return chosen && applies ? callUserFunction(cx, chosen, operands, at, undefined) : undefined;
 }
 
 function callFunctions(
@@ -137,8 +140,10 @@ function callFunctions(
 /** Argument-dependent lookup: a function may be declared beside the type of one of its arguments. */
 function foundByArguments(cx: Context, name: string, args: Expr[], node: Node): Functions["entries"] {
   return args.flatMap(({ type }) => {
-    const home = type.kind === "class" || type.kind === "enum" ? type.instance?.entry.scope : undefined;
-    const meaning: Meaning | undefined = home?.name ? lookUp(inScope(cx, home), { name, node }) : undefined;
+    const named = type.kind === "pointer" ? type.to : type;
+    let home = named.kind === "class" || named.kind === "enum" ? named.instance?.entry.scope : undefined;
+    while (home instanceof BoundScope) home = home.parent;
+    const meaning: Meaning | undefined = home && lookIn(cx, home, { name, node });
     return meaning?.kind === "functions" ? meaning.entries : [];
   });
 }
@@ -161,6 +166,8 @@ export function callUserFunction(
   const { name, isMethod } = instance;
   if (isMethod && !receiver && !isDerivedFrom(cx.frame?.self, chosen.owner!))
     refuse(cx, at, t("{0} needs an object to be called on.", chosen.entry.name));
+  if (!isMethod && receiver?.hasEffect)
+    refuse(cx, at, t("The expression {0} cannot be translated.", at.text.slice(0, 60)));
   const object = receiver ? within(receiver, PRIMARY) : "this";
   const result = invoke(
     cx,
@@ -178,10 +185,11 @@ function invoke(cx: Context, { parameters, frame }: FunctionInstance, callee: st
   const codes = parameters.map((parameter, index) => {
     const { place, code } = args[index];
     // A reference is passed as a plain value only while nothing can change what it refers to during the call.
-    const mayChange =
-      !!place?.declaration && !place.isConst && (frame.writes.has(place.declaration) || boxedCodes.includes(code));
+    const isUnsteady =
+      !place?.store && (mayChange(cx, frame.writes, args[index]) || (!place?.isConst && boxedCodes.includes(code)));
     if (
-      mayChange &&
+      place &&
+      isUnsteady &&
       parameter.declared.isReference &&
       parameter.name &&
       describe(args[index].type) === describe(parameter.declared.type)
@@ -189,13 +197,12 @@ function invoke(cx: Context, { parameters, frame }: FunctionInstance, callee: st
       cx.pass.facts.learn("boxed", parameter.name);
     return argumentCode(cx, parameter, args[index], at);
   });
-  for (const written of frame.writes) cx.frame?.writes.add(written);
+  noteCall(cx, frame.writes);
   if (!frame.result) refuse(cx, at, t("A function that returns auto cannot call itself before it has returned."));
   const { type, isReference } = frame.result;
-  const store = (): never => refuse(cx, at, t("An assignment to {0} cannot be translated.", at.text.slice(0, 60)));
   return primary(marked(cx, at, listed(callee, codes)), type, {
     hasEffect: true,
-    place: !isReference ? undefined : isObject(type) ? { isIndirect: true } : { store },
+    place: !isReference ? undefined : isObject(type) ? { isIndirect: true } : transientPlace(cx, at),
   });
 }
 
@@ -208,7 +215,11 @@ function argumentCode(cx: Context, parameter: Parameter, argument: Expr, call: N
   if (tiling) noteTilingRead(cx, argument, tiling);
   const element = name && cx.kernel.elementTypes.get(name);
   if (element && argument.parameter) cx.kernel.elementTypes.set(argument.parameter, element);
-  if (type.kind === "array" && argument.place && !isConst) noteStore(cx, argument.place);
+  if (type.kind === "array" && argument.place && !isConst) {
+    noteStore(cx, argument.place);
+    cx.pass.facts.learn("pointed to", argument.place.declaration);
+  }
+  checkNoDestructor(cx, isReference ? argument : primary(argument.code, type), at);
   const isShared = isReference || type.kind === "array" || (isConst && isTensor(type));
   return within(
     passedOn(cx, isShared ? convert(cx, argument, type, at) : initialize(cx, argument, type, at), name),

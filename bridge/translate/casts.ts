@@ -1,7 +1,7 @@
 import { t } from "../../simulator/text";
 import { isName, segmentsOf } from "../syntax/declarators";
 import type { Node } from "../syntax/node";
-import { construct } from "./construction";
+import { construct, initialize } from "./construction";
 import { refuse, use, type Context } from "./context";
 import { convert } from "./conversions";
 import { asType, typeOfDescriptor, unevaluated } from "./declared";
@@ -9,6 +9,7 @@ import { ASSIGNMENT, literal, primary, unknown, valueOnly, within, type Expr } f
 import { expression } from "./expressions";
 import { sizeOf } from "./layout";
 import { meaningOf } from "./names";
+import { transientPlace } from "./places";
 import { isArithmetic, isObject, isSameType, isTensor, UINT64, VOID, type CType } from "./types";
 
 /** The type and the operand of `(T)x` or `static_cast<T>(x)` and its kin. */
@@ -31,15 +32,14 @@ export function cast(cx: Context, typeNode: Node, operand: Node, at: Node): Expr
   if (isReference && isSameType(value.type, type)) return value;
   if (isReference && isArithmetic(type) && at.source[at.first].text !== "static_cast")
     return bitCast(cx, value, type, at);
-  return castTo(cx, value, type, at);
+  return isReference && isObject(type) ? convert(cx, value, type, at, true) : castTo(cx, value, type, at);
 }
 
 export function castTo(cx: Context, value: Expr, type: CType, at: Node): Expr {
   if (type.kind === "void") return { ...valueOnly(value), value: undefined, type: VOID };
   if (value.braces || ((isObject(type) || isTensor(type)) && value.type.kind !== "class"))
     return construct(cx, type, [value], at);
-  const converted = convert(cx, value, type, at, true);
-  return isObject(type) ? converted : { ...converted, place: undefined };
+  return isObject(type) ? initialize(cx, value, type, at) : { ...convert(cx, value, type, at, true), place: undefined };
 }
 
 /** `*(T*)&x` reads the bits of x. */
@@ -61,11 +61,10 @@ function bitCast(cx: Context, value: Expr, to: CType, at: Node): Expr {
   if (!("bits" in from && "bits" in to && to.bits <= from.bits))
     refuse(cx, at, t("The expression {0} cannot be translated.", at.text.slice(0, 60)));
   cx.pass.facts.learn("exact integers");
-  const store = (): never => refuse(cx, at, t("An assignment to {0} cannot be translated.", at.text.slice(0, 60)));
   return primary(
     `${use(cx, "bitCast")}(${use(cx, to.name)}, ${use(cx, from.name)}, ${within(value, ASSIGNMENT)})`,
     to,
-    { hasEffect: value.hasEffect, place: { store } },
+    { hasEffect: value.hasEffect, place: transientPlace(cx, at) },
   );
 }
 
@@ -76,7 +75,8 @@ export function sizeofExpression(cx: Context, node: Node): Expr {
   const named = isName(base) ? asType(cx, meaningOf(cx, base), base) : undefined;
   const isType = operand.type === "type_descriptor" && (named || !isName(base));
   const asValue = (): Node => (operand === base ? operand : cx.kernel.program.syntax.asArguments(operand)[0]);
-  const { type } = isType ? typeOfDescriptor(cx, operand) : (named ?? unevaluated(cx, asValue()));
+  const measured = isType ? typeOfDescriptor(cx, operand) : (named ?? unevaluated(cx, asValue()));
+  const type: CType = "isDecayed" in measured && measured.isDecayed ? { kind: "pointer", to: VOID } : measured.type;
   if (type.kind === "unknown") return { ...unknown(UINT64), range: [1, 8] };
   const size = literal(BigInt(sizeOf(cx, type, node)), UINT64);
   return type.kind === "int" || type.kind === "float"

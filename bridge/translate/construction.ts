@@ -133,6 +133,13 @@ function aggregate(cx: Context, instance: ClassInstance, args: Expr[], names: (s
       type.kind === "api" ||
       type.kind === "params" ||
       instance.constructors.some(({ node }) => node.get("body"));
+    const readsGiven = entry.declarator.initializer?.tokens.some(({ text }) => given.has(text));
+    if (!item && readsGiven)
+      refuse(
+        cx,
+        at,
+        t("The default of {0} depends on a field that is given here, which cannot be translated.", entry.name),
+      );
     if (!item && isReady) return [];
     const value = !item ? construct(cx, type, [], at) : isReference ? item : initialize(cx, item, type, at);
     noteStore(cx, { declaration: entry.declarator.name });
@@ -155,9 +162,9 @@ export function initialize(cx: Context, given: Expr, type: CType, at: Node): Exp
     return { ...value, place: undefined };
   const copied = (code: string): Expr => ({ ...valueOnly(value), ...primary(code, value.type) });
   if (type.kind === "class") return copied(copyOfObject(cx, type.instance, value, at));
-  if (type.kind === "array" && type.of.kind === "class")
+  if (type.kind === "array" && ["class", "array", "pointer", "gm"].includes(type.of.kind))
     return copied(
-      `${within(value, 20)}.map((item) => ${copyOfObject(cx, type.of.instance, primary("item", type.of), at)})`,
+      `${within(value, 20)}.map((item) => ${initialize(cx, primary("item", type.of, { place: {} }), type.of, at).code})`,
     );
   if (
     type.kind === "lambda" ||
@@ -169,6 +176,12 @@ export function initialize(cx: Context, given: Expr, type: CType, at: Node): Exp
   if (type.kind === "api" && !isTensor(type) && !isDataClass(type.name))
     refuse(cx, at, t("A copy of a {0} cannot be translated. Pass it by reference.", type.name));
   return copied(`${use(cx, "copyOf")}(${value.code})`);
+}
+
+/** Only a variable's destructor is called, so a temporary or a parameter must have none. */
+export function checkNoDestructor(cx: Context, object: Expr, at: Node): void {
+  if (object.type.kind === "class" && !object.place && destructors(cx, object, at, false).length > 0)
+    refuse(cx, at, t("An object with a destructor must be kept in a variable, and passed by reference."));
 }
 
 /** The statements that end the life of `object`. At the kernel's end a TPipe needs none. */

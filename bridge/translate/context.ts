@@ -14,6 +14,7 @@ import type { CppProgram } from "../program/load";
 import { Scope, type FunctionEntry } from "../program/scope";
 import type { Node } from "../syntax/node";
 import type { ClassInstance } from "./classes";
+import type { Effects, Storage } from "./effects";
 import type { Meaning } from "./names";
 import { freeName, isReserved, Output } from "./output";
 import type { CType, Declared } from "./types";
@@ -34,6 +35,8 @@ export type Fact =
   | "assigned"
   /** A variable that lives in `{ value }`, or a reference parameter that is passed as such a box. */
   | "boxed"
+  /** A variable or member that a pointer or reference is made to. */
+  | "pointed to"
   /** A variable that may receive the value of one that was never assigned. */
   | "doubtful"
   /** Of the whole file: its integers need every bit, not only the 53 of a number. */
@@ -176,8 +179,12 @@ export interface Frame {
   self?: ClassInstance;
   /** Absent until a `return` settles an `auto`. */
   result?: Declared;
-  /** The declarations of the variables that it, or anything it calls, assigns outside itself. */
-  writes: Set<Node>;
+  /** What it, or anything it calls, assigns outside itself. */
+  writes: Set<Storage>;
+  /** Those who are collecting the effects of the code being translated. */
+  traces?: Effects[];
+  /** Its body can reach the variables of the function around it. */
+  isLambda?: boolean;
   isKernel?: boolean;
   /** A constructor that has become a method. */
   returnsThis?: boolean;

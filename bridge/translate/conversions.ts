@@ -21,6 +21,7 @@ import {
 } from "./expr";
 import { lookIn } from "./names";
 import { convertPointer, isNonNull, isPointer } from "./pointers";
+import { checkNotGuessed } from "./tiling";
 import {
   BOOL,
   boundsOf,
@@ -97,9 +98,10 @@ export function convert(cx: Context, from: Expr, to: CType, at: Node, isExplicit
   if (from.type.kind === "unknown") return { ...from, type: to };
   if (to.kind === "bool") return toBoolean(cx, from, at);
   if (isPointer(to) || isPointer(from.type)) return convertPointer(cx, from, to, at, isExplicit);
-  if (isSameType(from.type, to)) return from;
+  if (isSameType(from.type, to)) return isExplicit && from.fromGuess ? { ...from, fromGuess: undefined } : from;
   if (isArithmetic(from.type) && isArithmetic(to)) {
     const number = toNumber(from, to);
+    if (to.kind === "float") checkNotGuessed(cx, from, at);
     if (to.kind === "float") return { ...toFloat(cx, number, from.type, to), hasEffect: from.hasEffect };
     if (to.kind === "int" || to.kind === "enum")
       return { ...toInteger(cx, number, from.type, to.kind === "int" ? to : to.base, at, isExplicit), type: to };

@@ -68,7 +68,7 @@ export function typeOfSpecifier(cx: Context, node: Node): Declared {
     const type = builtInType(node.tokens.map(({ text }) => text).join(" "));
     if (type) return plain(type);
   }
-  if (node.type === "decltype") return plain(unevaluated(cx, node.children[0]).type);
+  if (node.type === "decltype") return typeOfOperand(cx, node.children[0]);
   const isTagged = /^(class|struct|union|enum)_specifier$/.test(node.type);
   const name = isTagged ? node.get("name") : node;
   const meaning = !name
@@ -80,6 +80,16 @@ export function typeOfSpecifier(cx: Context, node: Node): Declared {
     (meaning && asType(cx, meaning, node)) ??
     refuse(cx, node, t("{0} cannot be translated as a type.", node.text.slice(0, 60)))
   );
+}
+
+/** `decltype` gives a variable's type as declared, and a reference for any other place but a member. */
+function typeOfOperand(cx: Context, operand: Node): Declared {
+  const { type, place } = unevaluated(cx, operand);
+  const meaning = isName(operand) ? meaningOf(cx, operand) : undefined;
+  const isReference = meaning
+    ? meaning.kind === "value" && !!meaning.isReference
+    : !!place && operand.type !== "field_expression";
+  return { ...plain(type), isReference };
 }
 
 export function asType(cx: Context, meaning: Meaning, node: Node): Declared | undefined {

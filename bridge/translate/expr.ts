@@ -3,7 +3,7 @@ import type { Node } from "../syntax/node";
 import { BOOL, boundsOf, UNKNOWN_TYPE, type CType } from "./types";
 
 /** How tightly code binds. The binary operators lie between CONDITIONAL and UNARY. */
-export const [COMMA, ASSIGNMENT, CONDITIONAL, RELATIONAL, UNARY, PRIMARY] = [1, 2, 3, 10, 15, 20];
+export const [COMMA, ASSIGNMENT, CONDITIONAL, UNARY, PRIMARY] = [1, 2, 3, 15, 20];
 
 export type Range = readonly [min: number, max: number];
 
@@ -28,6 +28,10 @@ export interface Place {
   isIndirect?: boolean;
   /** `reference` is a whole Pointer. */
   isPointed?: boolean;
+  /** It is in an object that a pointer leads to, so the same code may later find another. */
+  isMovable?: boolean;
+  /** It is the result of an expression, and no code stands for the place itself. */
+  isTransient?: boolean;
   isReferenceParameter?: boolean;
   /** A local variable that is no reference. */
   isOwned?: boolean;
@@ -72,6 +76,10 @@ export interface Expr extends Code {
   discarded?: Code;
   /** Its type was taken from a launch's value, not from a declaration. */
   isGuessed?: boolean;
+  /** It is computed from such integers. A "quotient" has lost a fraction if one of them is really a float. */
+  fromGuess?: "integer" | "quotient";
+  /** A parameter that is written as an array, and is a pointer. */
+  isDecayed?: boolean;
 }
 
 export function within({ code, binding }: Code, needed: number): string {

@@ -5,6 +5,7 @@ import { isName } from "../syntax/declarators";
 import type { Node } from "../syntax/node";
 import { unreadable } from "../syntax/parser";
 import { arithmetic, infix, unary } from "./arithmetic";
+import { assignment } from "./assignment";
 import { call, callOperator } from "./calls";
 import { bitsReadAs, cast, sizeofExpression } from "./casts";
 import { isDerivedFrom } from "./classes";
@@ -31,8 +32,9 @@ import {
 import { lambda } from "./functions";
 import { fieldAccess, member, subscript } from "./members";
 import { meaningOf, type Meaning } from "./names";
-import { assign, checkedRead, compoundAssign, increment } from "./places";
+import { checkedRead, increment, transientPlace } from "./places";
 import { addressOf, dereference, isPointer, pointerOperation } from "./pointers";
+import { withGuess } from "./tiling";
 import {
   BOOL,
   builtInType,
@@ -84,31 +86,29 @@ export function expression(cx: Context, node: Node): Expr {
         ? logical(cx, node)
         : binaryOperation(cx, node.operator, part("left"), part("right"), node);
     case "unary_expression":
-      return node.operator === "!"
-        ? negation(toBoolean(cx, part("argument"), node))
-        : unary(cx, node.operator, part("argument"), node);
     case "update_expression":
-      return increment(cx, node.operator, part("argument"), node.get("argument")!.first === node.first, node);
+      return unaryOperation(cx, part("argument"), node);
     case "assignment_expression":
-      return assignment(cx, part("left"), part("right"), node);
+      return assignment(cx, node);
     case "conditional_expression":
       if (!node.get("consequence")) break;
       return conditional(cx, node);
     case "comma_expression": {
       const [left, right] = [part("left"), part("right")];
       if (cx.frame?.isEvaluating) return right;
-      return {
-        code: `${(left.discarded ?? left).code}, ${right.code}`,
-        binding: COMMA,
-        type: right.type,
-        hasEffect: true,
-        discarded: { code: `${(left.discarded ?? left).code}, ${(right.discarded ?? right).code}`, binding: COMMA },
-      };
+      return (
+        callOperator(cx, ",", [left, right], node) ?? {
+          place: right.place && transientPlace(cx, node),
+          code: `${(left.discarded ?? left).code}, ${right.code}`,
+          binding: COMMA,
+          type: right.type,
+          hasEffect: true,
+          discarded: { code: `${(left.discarded ?? left).code}, ${(right.discarded ?? right).code}`, binding: COMMA },
+        }
+      );
     }
     case "pointer_expression":
-      return node.operator === "&"
-        ? addressOf(cx, part("argument"), node)
-        : (bitsReadAs(cx, node) ?? dereference(cx, part("argument"), undefined, node));
+      return (node.operator === "*" && bitsReadAs(cx, node)) || unaryOperation(cx, part("argument"), node);
     case "cast_expression":
       return cast(cx, node.get("type")!, node.get("value")!, node);
     case "sizeof_expression":
@@ -157,7 +157,12 @@ export function valueOfMeaning(cx: Context, meaning: Meaning, node: Node): Expr 
 
 function numberLiteral(cx: Context, node: Node): Expr {
   const token = node.source[node.last];
-  if (token.kind === "character") return literal(BigInt(unquote(token.text).charCodeAt(0) || 0), integerType(8, true));
+  const unreadableNumber = (): never => refuse(cx, node, t("The number {0} cannot be translated.", token.text));
+  if (token.kind === "character") {
+    const text = unquote(token.text);
+    if (text.length !== 1 || text.charCodeAt(0) > 255) unreadableNumber();
+    return literal(BigInt.asIntN(8, BigInt(text.charCodeAt(0))), integerType(8, true));
+  }
   const whole = parseInteger(token.text);
   if (whole) {
     const { value, isUnsigned, isLong, isDecimal } = whole;
@@ -173,9 +178,17 @@ function numberLiteral(cx: Context, node: Node): Expr {
   }
   const [, digits, suffix] =
     /^((?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)(f|h|f16|)$/i.exec(token.text.replaceAll("'", "")) ?? [];
-  if (!digits || whole || /^\d+$/.test(digits)) refuse(cx, node, t("The number {0} cannot be translated.", token.text));
+  if (!digits || whole || /^\d+$/.test(digits)) unreadableNumber();
   const type = !suffix ? DOUBLE : suffix.toLowerCase() === "f" ? FLOAT : (builtInType("half") as FloatType);
+  if (type === FLOAT && isRoundedTwice(digits)) unreadableNumber();
   return rounded(cx, literal(Number(digits), DOUBLE), type, Number(digits));
+}
+
+/** Whether it has more digits than a double keeps, and those decide between two floats. */
+function isRoundedTwice(digits: string): boolean {
+  const [value, nearest] = [Number(digits), Math.fround(Number(digits))];
+  const other = 2 * value - nearest;
+  return digits.length > 17 && value !== nearest && Number.isFinite(other) && Math.fround(other) === other;
 }
 
 function bracedList(cx: Context, node: Node): Expr {
@@ -196,17 +209,21 @@ export function binaryOperation(cx: Context, operator: string, left: Expr, right
   const overloaded = callOperator(cx, operator, [left, right], at);
   if (overloaded) return overloaded;
   const hasPointer = [left, right].some(({ type }) => isPointer(type) || type.kind === "array");
-  return hasPointer ? pointerOperation(cx, operator, left, right, at) : arithmetic(cx, operator, left, right, at);
+  if (hasPointer) return pointerOperation(cx, operator, left, right, at);
+  return withGuess(arithmetic(cx, operator, left, right, at), operator, [left, right]);
 }
 
-function assignment(cx: Context, left: Expr, right: Expr, node: Node): Expr {
-  const overloaded = left.type.kind === "class" ? callOperator(cx, node.operator, [left, right], node) : undefined;
-  return (
-    overloaded ??
-    (node.operator === "="
-      ? assign(cx, left, right, node)
-      : compoundAssign(cx, node.operator.slice(0, -1), left, right, node))
-  );
+function unaryOperation(cx: Context, operand: Expr, node: Node): Expr {
+  const { operator } = node;
+  const isPostfix = node.get("argument")!.first === node.first;
+  const overloaded = callOperator(cx, operator, isPostfix ? [operand, literal(0n, INT32)] : [operand], node);
+  if (overloaded) return overloaded;
+  if (operator === "&") return addressOf(cx, operand, node);
+  if (operator === "*") return dereference(cx, operand, undefined, node);
+  if (operator === "!") return negation(toBoolean(cx, operand, node));
+  return operator.length === 2
+    ? increment(cx, operator, operand, isPostfix, node)
+    : withGuess(unary(cx, operator, operand, node), operator, [operand]);
 }
 
 function negation(operand: Expr): Expr {
@@ -240,7 +257,7 @@ function conditional(cx: Context, node: Node): Expr {
   if (
     chosen !== undefined &&
     cx.frame?.isEvaluating &&
-    branches[1 - chosen].tokens.some(({ text }) => /^(\(|\+\+|--|[-+*/|&^%]?=)$/.test(text))
+    branches[1 - chosen].tokens.some(({ text }) => /^(\(|\+\+|--|([-+*/|&^%]|<<|>>)?=)$/.test(text))
   )
     return expression(cx, branches[chosen]);
   const [a, b] = branches.map((branch) => expression(cx, branch));
@@ -253,7 +270,6 @@ function conditional(cx: Context, node: Node): Expr {
         : a.type;
   const sides = [a, b].map((side) => convert(cx, side, type, node, true));
   const [[minA, maxA], [minB, maxB]] = sides.map(rangeOf);
-  const store = (): never => refuse(cx, node, t("An assignment to {0} cannot be translated.", node.text.slice(0, 60)));
   return {
     ...(chosen === undefined
       ? { range: [Math.min(minA, minB), Math.max(maxA, maxB)] as const }
@@ -262,6 +278,6 @@ function conditional(cx: Context, node: Node): Expr {
     binding: CONDITIONAL,
     type,
     hasEffect: anyEffect([test, a, b]),
-    place: a.place || b.place ? { store } : undefined,
+    place: a.place || b.place ? transientPlace(cx, node) : undefined,
   };
 }

@@ -50,6 +50,8 @@ export function declaredResult(cx: Context, { entry, scope }: Candidate): Declar
   const trailing = entry.declarator.steps.at(-1)!.node.find("trailing_return_type");
   if (trailing) return typeOfDescriptor(cx, trailing.children[0]);
   if (!entry.node.get("type")) return plain(VOID);
+  if (entry.node.get("type")!.text.replaceAll(" ", "") === "decltype(auto)")
+    refuse(cx, entry.node.get("type")!, t("The type of {0} cannot be deduced.", entry.name));
   return isAuto(entry.node) ? undefined : declaredBy(inScope(cx, scope), entry.node, resultDeclarator(entry));
 }
 
@@ -141,8 +143,13 @@ export function bindParameters(
     const expr = variableNamed(box, type, place, needsOwnBox || isBoxed(cx, parameter));
     (cx.scope as BoundScope).bound.set(node.text, {
       kind: "value",
-      expr: { ...expr, parameter: type.kind === "gm" ? node : undefined },
+      expr: {
+        ...expr,
+        parameter: type.kind === "gm" ? node : undefined,
+        isDecayed: type.kind === "array" && !isReference,
+      },
       isLocal: true,
+      isReference,
     });
     return name;
   });
@@ -174,7 +181,8 @@ export function lambda(outer: Context, node: Node): Expr {
   const trailing = node.get("declarator")?.find("trailing_return_type");
   const frame: Frame = {
     self: outer.frame.self,
-    writes: outer.frame.writes,
+    writes: new Set(),
+    isLambda: true,
     result: trailing && typeOfDescriptor(outer, trailing.children[0]),
   };
   const cx: Context = { ...inScope(outer, scope), frame };
@@ -183,9 +191,13 @@ export function lambda(outer: Context, node: Node): Expr {
   const lines = [...bound.prologue, ...blockLines(cx, node.get("body")!)];
   frame.result ??= plain(VOID);
   const code = braced(`(${bound.spell().join(", ")}): ${annotation(cx, frame.result.type, node)} =>`, lines);
+  // Each lambda has a type of its own.
+  const names = cx.pass.memo<true>(lambda);
+  const name = `lambda${names.size + 1}`;
+  names.set(name, true);
   return {
     code,
     binding: ASSIGNMENT,
-    type: { kind: "lambda", instance: { name: "", parameters, frame, isMethod: false } },
+    type: { kind: "lambda", instance: { name, parameters, frame, isMethod: false } },
   };
 }

@@ -3,6 +3,7 @@ import { measure, type Layout } from "../../simulator/api/cpp/tiling-data";
 import { DType } from "../../simulator/numeric/dtype";
 import { t } from "../../simulator/text";
 import { apiStructLayout } from "../api/structs";
+import { LAYOUT_ATTRIBUTE } from "../preprocess/tokens";
 import type { Node } from "../syntax/node";
 import { allFields } from "./classes";
 import { refuse, use, type Context } from "./context";
@@ -35,7 +36,10 @@ export function layoutOf(cx: Context, type: CType, packing = packingOf(type)): L
         entry.node.type === "union_specifier" ||
         entry.packing !== packing ||
         (base && allFields(cx, base).length > 0) ||
-        /\balignas\b/.test(entry.node.text)
+        entry.node.source
+          .slice(entry.node.first, entry.node.last + 2)
+          .some(({ text }) => text === "alignas" || text === LAYOUT_ATTRIBUTE) ||
+        allFields(cx, type.instance).some(({ declared }) => declared.isReference)
       )
         return undefined;
       const fields = allFields(cx, type.instance).map(

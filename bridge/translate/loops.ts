@@ -9,7 +9,7 @@ import { primary, rangeOf, type Expr, type Range } from "./expr";
 import { condition, expression } from "./expressions";
 import { braced, withoutMarks } from "./output";
 import { blockLines, nestedScope } from "./statements";
-import { boundsOf, isObject } from "./types";
+import { boundsOf, isObject, isSameType } from "./types";
 import { declareVariable } from "./variables";
 import { spanOf } from "../preprocess/tokens";
 
@@ -85,10 +85,10 @@ export function rangeLoop(cx: Context, node: Node): string[] {
   const declarator = readDeclarator(node.get("declarator"));
   if (source.type.kind !== "array" || declarator.name?.type !== "identifier")
     return refuse(cx, node.get("right")!, t("Only an array can be iterated by a range for."));
-  const { type, isReference, isConst } = declaredBy(cx, node, declarator, isAuto(node) ? source.type.of : undefined);
+  const { type, isReference } = declaredBy(cx, node, declarator, isAuto(node) ? source.type.of : undefined);
   const scope = cx.scope as BoundScope;
   const name = localName(cx, declarator.name.text);
-  if (isReference && !isObject(type) && !isConst) {
+  if (isReference && !isObject(type) && isSameType(type, source.type.of)) {
     const [array, index] = [localName(cx, "elements"), localName(cx, "index")];
     const place = { declaration: source.place?.declaration, object: array, key: index };
     scope.bound.set(declarator.name.text, {

@@ -4,6 +4,7 @@ import { apiField } from "../api/structs";
 import { segmentsOf, type Segment } from "../syntax/declarators";
 import type { Node } from "../syntax/node";
 import type { Field } from "./classes";
+import { checkNoDestructor } from "./construction";
 import { marked, refuse, use, type Context } from "./context";
 import { isInside, toNumber } from "./conversions";
 import { anyEffect, ASSIGNMENT, PRIMARY, primary, quote, rangeOf, UNKNOWN_NAME, within, type Expr } from "./expr";
@@ -22,6 +23,7 @@ export function readMember(cx: Context, node: Node): { object: Expr; segment: Se
   const path = segmentsOf(node.get("field")!);
   if (path.length > 1) refuse(cx, node, t("The expression {0} cannot be translated.", node.text.slice(0, 60)));
   const [segment] = path;
+  checkNoDestructor(cx, operand, node);
   return { object: node.operator === "->" ? dereference(cx, operand, undefined, node) : operand, segment };
 }
 
@@ -33,7 +35,9 @@ export function member(cx: Context, node: Node): Expr {
   if (type.kind !== "class")
     return apiField(cx, object, segment.name, node) ?? valueOfMeaning(cx, missingMember(cx, type, segment), node);
   const meaning = lookIn(cx, type.instance.scope, segment) ?? missingMember(cx, type, segment);
-  return meaning.kind === "field" ? fieldAccess(cx, object, meaning.field, node) : valueOfMeaning(cx, meaning, node);
+  if (meaning.kind === "field") return fieldAccess(cx, object, meaning.field, node);
+  if (object.hasEffect) refuse(cx, node, t("The expression {0} cannot be translated.", node.text.slice(0, 60)));
+  return valueOfMeaning(cx, meaning, node);
 }
 
 export function fieldAccess(cx: Context, object: Expr, field: Field, at: Node): Expr {
@@ -41,14 +45,16 @@ export function fieldAccess(cx: Context, object: Expr, field: Field, at: Node): 
   const { entry, spelled, declared } = field;
   const holder = within(object, PRIMARY);
   const { name, initializer } = entry.declarator;
+  const isMutable = entry.node.says("mutable");
   const place = {
     declaration: name,
     object: holder,
     key: quote(spelled),
-    isConst: object.place?.isConst && !declared.isReference,
+    isConst: object.place?.isConst && !declared.isReference && !isMutable,
+    isMovable: object.place?.isMovable,
     startsEmpty: !initializer,
   };
-  const { value, parts } = object.parts?.get(entry.name) ?? {};
+  const { value, parts } = (isMutable ? undefined : object.parts?.get(entry.name)) ?? {};
   return checkedRead(
     cx,
     primary(`${holder}.${spelled}`, declared.type, { place, value, parts, hasEffect: object.hasEffect }),

@@ -25,6 +25,7 @@ import { enumerator, enumType } from "./enums";
 import type { Expr } from "./expr";
 import { bindTemplate, templateArgument } from "./templates";
 import { builtInType, describe, type CType, type Declared, type TemplateArgument } from "./types";
+import { declaredBefore, encloses, hasDependentBase } from "./visibility";
 
 export interface Functions {
   kind: "functions";
@@ -38,7 +39,7 @@ export interface Functions {
 export type Meaning =
   | { kind: "type"; declared: Declared }
   /** A local variable exists only inside its function. */
-  | { kind: "value"; expr: Expr; isLocal?: boolean }
+  | { kind: "value"; expr: Expr; isLocal?: boolean; isReference?: boolean }
   | { kind: "field"; field: Field }
   | { kind: "namespace"; members?: Scope; isToolkit: boolean }
   | Functions
@@ -65,12 +66,38 @@ function resolvePath(cx: Context, [first, ...rest]: Segment[]): Meaning {
   return rest.reduce((outer, segment) => memberOf(cx, outer, segment), start);
 }
 
+/** By C++'s rules. Where those find nothing, any declaration of the name in a scope around the use will do. */
 export function lookUp(cx: Context, segment: Segment, isQualifier = false): Meaning | undefined {
-  for (let scope: Scope | undefined = cx.scope; scope; scope = scope.parent) {
-    const found = lookIn(cx, scope, segment);
-    if (found && (!isQualifier || !["value", "field", "functions"].includes(found.kind))) return found;
-  }
-  return inToolkit(cx, segment);
+  const outwards = (find: (scope: Scope) => Meaning | undefined): Meaning | undefined => {
+    for (let scope: Scope | undefined = cx.scope; scope; scope = scope.parent) {
+      const found = find(scope);
+      if (found && (!isQualifier || !["value", "field", "functions"].includes(found.kind))) return found;
+    }
+    return undefined;
+  };
+  const used = new Set<Scope>();
+  return (
+    outwards((scope) => visibleIn(cx, scope, segment, used)) ??
+    inToolkit(cx, segment) ??
+    outwards((scope) => lookIn(cx, scope, segment))
+  );
+}
+
+/** `used` gathers the namespaces of `using namespace`. Their names show in the first scope that also holds them. */
+function visibleIn(cx: Context, scope: Scope, segment: Segment, used: Set<Scope>): Meaning | undefined {
+  const owner = scope instanceof BoundScope ? scope.owner : undefined;
+  if (owner) return lookIn(cx, scope, segment, !hasDependentBase(owner));
+  for (const namespace of usedBy(scope)) used.add(namespace);
+  const bound = scope instanceof BoundScope ? scope.bound.get(segment.name) : undefined;
+  if (bound) return bound;
+  const seen = new Set([scope]);
+  const nearby = [...used].flatMap((other) => (encloses(scope, other) ? entriesIn(cx, other, segment.name, seen) : []));
+  const entries = declaredBefore(cx, [...(scope.entries.get(segment.name) ?? []), ...nearby], segment.node);
+  return entries.length > 0 ? meaningOfEntries(cx, entries, segment) : undefined;
+}
+
+function usedBy(scope: Scope): Scope[] {
+  return scope.usings.flatMap((path) => namespaceAt(scope, path) ?? []);
 }
 
 function inToolkit(cx: Context, segment: Segment): Meaning | undefined {
@@ -82,22 +109,21 @@ function inToolkit(cx: Context, segment: Segment): Meaning | undefined {
 }
 
 /** One scope, with the namespaces that it uses or the classes that it derives from. */
-export function lookIn(cx: Context, scope: Scope, segment: Segment): Meaning | undefined {
+export function lookIn(cx: Context, scope: Scope, segment: Segment, searchesBase = true): Meaning | undefined {
   const bound = scope instanceof BoundScope ? scope.bound.get(segment.name) : undefined;
   if (bound) return bound;
   const owner = scope instanceof BoundScope ? scope.owner : undefined;
   if (owner?.entry.name === segment.name && !segment.args) return typeMeaning({ kind: "class", instance: owner });
   const entries = entriesIn(cx, scope, segment.name, new Set());
   if (entries.length > 0) return meaningOfEntries(cx, entries, segment, owner);
-  if (owner?.hasUnknownBase) return undefined;
+  if (owner?.hasUnknownBase || !searchesBase) return undefined;
   return owner?.base && lookIn(cx, owner.base.scope, segment);
 }
 
 function entriesIn(cx: Context, scope: Scope, name: string, seen: Set<Scope>): Entry[] {
   if (seen.has(scope)) return [];
   seen.add(scope);
-  const used = scope.usings.flatMap((path) => namespaceAt(scope, path) ?? []);
-  return [...(scope.entries.get(name) ?? []), ...used.flatMap((other) => entriesIn(cx, other, name, seen))];
+  return [...(scope.entries.get(name) ?? []), ...usedBy(scope).flatMap((other) => entriesIn(cx, other, name, seen))];
 }
 
 /** The user's namespace at `path`. One that is not declared belongs to a header that we do not have. */

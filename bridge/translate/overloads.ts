@@ -6,7 +6,7 @@ import { readDeclarator, type Declarator } from "../syntax/declarators";
 import type { Node } from "../syntax/node";
 import { unreadable } from "../syntax/parser";
 import { hasNoConstructor } from "./class-code";
-import type { ClassInstance } from "./classes";
+import { doesNothing, type ClassInstance } from "./classes";
 import { BoundScope, inScope, QuietStop, refuse, type Context } from "./context";
 import { isSameObject } from "./conversions";
 import { declaredBy, isAuto } from "./declared";
@@ -39,7 +39,7 @@ export interface Candidate {
   owner?: ClassInstance;
 }
 
-export function ownerOf({ scope }: FunctionEntry): ClassInstance | undefined {
+function ownerOf({ scope }: FunctionEntry): ClassInstance | undefined {
   return scope instanceof BoundScope ? scope.owner : undefined;
 }
 
@@ -88,11 +88,31 @@ export function resolveOverload(
   ranked.sort((a, b) => a.cost - b.cost);
   const signature = ({ parameters }: Candidate): string =>
     parameters.map(({ declared }) => describe(declared.type)).join();
-  const rivals = ranked.filter(({ candidate }) => signature(candidate) !== signature(ranked[0].candidate));
+  const rivals = ranked.filter(
+    ({ candidate }) =>
+      signature(candidate) !== signature(ranked[0].candidate) ||
+      areDistinct(candidate.entry, ranked[0].candidate.entry),
+  );
   if (rivals.length > 0 && args?.some(({ type }) => type.kind === "unknown")) throw new QuietStop();
   if (rivals.length > 0 && rivals[0].cost === ranked[0].cost)
     refuse(cx, at, t("Several overloads of {0} fit, and they cannot be ranked.", entries[0].name));
   return ranked[0]?.candidate;
+}
+
+/**
+ * Our types keep no `const` and no kind of reference, and take `long long` for `long`. Two functions that look alike
+ * for that reason are still two, unless their bodies are the same.
+ */
+function areDistinct(a: FunctionEntry, b: FunctionEntry): boolean {
+  const [first, second] = [a, b].map(({ node }) => node.get("body")?.text);
+  if (first !== undefined || second !== undefined) return !!first && !!second && first !== second;
+  const [one, other] = [a, b].map(({ declarator }) =>
+    declarator.steps
+      .at(-1)!
+      .node.text.match(/\bconst\b|&+/g)
+      ?.join(),
+  );
+  return a.scope instanceof BoundScope && one !== other && !doesNothing(a) && !doesNothing(b);
 }
 
 /** A plain function beats a template, and a template that says more about its parameters beats one that says less. */

@@ -8,6 +8,7 @@ import { allFields } from "./classes";
 import { initialize } from "./construction";
 import { marked, refuse, use, type Context } from "./context";
 import { convert, isSameObject } from "./conversions";
+import { noteRead, noteWrite } from "./effects";
 import { NotConstant } from "./evaluate";
 import {
   ASSIGNMENT,
@@ -30,6 +31,7 @@ import { describe, INT32, isObject, isTensor, type CType } from "./types";
 export function checkedRead(cx: Context, variable: Expr, at: Node): Expr {
   const { place, type, code } = variable;
   const { facts, choices } = cx.pass;
+  if (place) noteRead(cx, variable);
   if (!place || isObject(type) || isTensor(type) || type.kind === "unknown") return variable;
   const isDoubtful =
     choices.purpose === "run"
@@ -57,11 +59,20 @@ export function passedOn(cx: Context, value: Expr, receiver: Node | undefined): 
   return { ...value, code: value.unchecked };
 }
 
-export function noteStore(cx: Context, { declaration, object, isIndirect, isReferenceParameter }: Place): void {
-  if (cx.frame?.isEvaluating || !declaration) return;
+export function noteStore(cx: Context, place: Place, type?: CType): void {
+  const { declaration, object, isIndirect, isReferenceParameter } = place;
+  if (cx.frame?.isEvaluating) return;
+  if (type && isIndirect) noteWrite(cx, describe(type), true);
+  if (!declaration) return;
   cx.pass.facts.learn("assigned", declaration);
   if (isReferenceParameter) cx.pass.facts.learn("boxed", declaration);
-  if (object || isIndirect) cx.frame?.writes.add(declaration);
+  noteWrite(cx, declaration, !!(object || isIndirect));
+}
+
+/** The place of an expression such as `++x` or `c ? a : b`, which can be read and copied, but not assigned or referred to. */
+export function transientPlace(cx: Context, at: Node): Place {
+  const store = (): never => refuse(cx, at, t("An assignment to {0} cannot be translated.", at.text.slice(0, 60)));
+  return { store, isTransient: true };
 }
 
 /** Every field counts as assigned when the whole object is. */
@@ -84,14 +95,14 @@ export function assign(cx: Context, target: Expr, given: Expr, at: Node): Expr {
   const place = writable(cx, target, at);
   if (isObject(target.type)) {
     if (cx.frame?.isEvaluating) throw new NotConstant();
-    return assignObject(cx, target, given, at);
+    return { ...assignObject(cx, target, given, at), place: { isIndirect: true } };
   }
   const value = place.toField ? place.toField(given) : initialize(cx, given, target.type, at);
   if (cx.frame?.isEvaluating) {
     if (!place.update || value.value === undefined) throw new NotConstant();
     return place.update(value);
   }
-  noteStore(cx, place);
+  noteStore(cx, place, target.type);
   if (place.store) return primary(place.store(value), { kind: "void" }, { hasEffect: true });
   const stored = within(passedOn(cx, value, place.declaration), ASSIGNMENT);
   const name = place.target ?? target.code;
@@ -103,6 +114,7 @@ export function assign(cx: Context, target: Expr, given: Expr, at: Node): Expr {
     binding: ASSIGNMENT,
     type: target.type,
     hasEffect: true,
+    place: transientPlace(cx, at),
   };
 }
 
@@ -117,9 +129,19 @@ export function assignObject(cx: Context, target: Expr, given: Expr, at: Node): 
       { hasEffect: true },
     );
   }
+  if (type.kind === "array" && isObject(type.of)) {
+    const [item, index] = ["item", "index"].map((name) => `${name}${dimensionsOf(type)}`);
+    const source = primary(`${within(given, PRIMARY)}[${index}]`, type.of, { place: {} });
+    const each = assignObject(cx, primary(item, type.of), source, at).code;
+    return primary(`${within(target, PRIMARY)}.forEach((${item}, ${index}) => ${each})`, type, { hasEffect: true });
+  }
   if (type.kind === "api" && !isDataClass(type.name) && type.name !== "TBuf")
     refuse(cx, at, t("A copy of a {0} cannot be translated. Pass it by reference.", type.name));
   return primary(`Object.assign(${target.code}, ${initialize(cx, given, type, at).code})`, type, { hasEffect: true });
+}
+
+function dimensionsOf(type: CType): number {
+  return type.kind === "array" ? 1 + dimensionsOf(type.of) : 0;
 }
 
 export function compoundAssign(cx: Context, operator: string, target: Expr, right: Expr, at: Node): Expr {
@@ -138,11 +160,12 @@ export function increment(cx: Context, operator: string, target: Expr, isPostfix
   const cannotWrap = type.kind === "int" && type.isSigned && (type.bits === 32 || (type.bits === 64 && !isExact(cx)));
   if (!place) return target;
   if ((cannotWrap || type.kind === "unknown") && !place.store && !place.target && !cx.frame?.isEvaluating) {
-    noteStore(cx, place);
+    noteStore(cx, place, type);
     return {
       code: isPostfix ? `${target.code}${operator}` : `${operator}${target.code}`,
       binding: UNARY,
       type,
+      place: isPostfix ? undefined : transientPlace(cx, at),
       hasEffect: true,
     };
   }
@@ -163,8 +186,10 @@ export function referenceTo(cx: Context, value: Expr, type: CType, at: Node): st
   const { place } = value;
   if (!place || place.isConst || !isSameObject(value.type, type))
     return `{ value: ${within(initialize(cx, value, type, at), ASSIGNMENT)} }`;
+  if (place.isTransient) refuse(cx, at, t("A reference to this {0} cannot be translated.", describe(type)));
   if (place.store) refuse(cx, at, t("A reference to an element of a tensor or of global memory cannot be translated."));
-  noteStore(cx, place);
+  noteStore(cx, place, type);
+  if (place.declaration) cx.pass.facts.learn("pointed to", place.declaration);
   if (place.reference) return place.reference;
   if (place.object) return `${use(cx, "pointerTo")}(${place.object}, ${place.key})`;
   if (!place.declaration) refuse(cx, at, t("A reference to this {0} cannot be translated.", describe(type)));

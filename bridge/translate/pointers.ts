@@ -120,7 +120,11 @@ export function dereference(cx: Context, pointer: Expr, index: Expr | undefined,
     return { ...element, place: { ...element.place, address: moved } };
   }
   if (isObject(type.to))
-    return { ...valueOnly(moved), type: type.to, place: pointer.pointee?.place ?? { isIndirect: true } };
+    return {
+      ...valueOnly(moved),
+      type: type.to,
+      place: pointer.pointee?.place ?? { isIndirect: true, isMovable: pointer.code !== "this" },
+    };
   const reference = within(moved, PRIMARY);
   const place = { object: reference, key: '"value"', reference, isIndirect: true, isPointed: true };
   return checkedRead(

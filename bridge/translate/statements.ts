@@ -8,7 +8,7 @@ import { declaratorsOf } from "../syntax/declarators";
 import type { Node } from "../syntax/node";
 import { unreadable } from "../syntax/parser";
 import { commented, commentsOf } from "./comments";
-import { initialize } from "./construction";
+import { checkNoDestructor, initialize } from "./construction";
 import { attempt, BoundScope, marked, QuietStop, refuse, use, type Context } from "./context";
 import { convert, toNumber } from "./conversions";
 import { plain } from "./declared";
@@ -145,6 +145,7 @@ function declaration(cx: Context, node: Node): string[] {
 
 function discarded(cx: Context, value: Expr, node: Node): string[] {
   if (value.braces) refuse(cx, node, t("The statement {0} cannot be translated.", "{"));
+  checkNoDestructor(cx, value, node);
   const { code } = value.discarded ?? value;
   return value.hasEffect ? [marked(cx, node, `${code.startsWith("{") ? `(${code})` : code};`)] : [];
 }
@@ -189,6 +190,19 @@ function branches(cx: Context, node: Node): string[] {
 function cases(outer: Context, node: Node): string {
   const subject = toNumber(expression(outer, testOf(outer, node)), INT32);
   const cx = nestedScope(outer, "switch");
+  const buried = node.get("body")!.children.flatMap(({ children }) => children.flatMap(labelsIn));
+  if (buried.length > 0) refuse(cx, buried[0], t("The statement {0} cannot be translated.", "case"));
+  // A later case may use a variable whose declaration it has jumped over, which then has no initialiser.
+  const shared = node
+    .get("body")!
+    .children.slice(0, -1)
+    .flatMap(({ children }) => children)
+    .filter((part) => part.type === "declaration" && declaratorsOf(part).every(({ initializer }) => !initializer));
+  for (const { name } of shared.flatMap(declaratorsOf))
+    if (node.source.slice(node.first, name?.first).some(({ text }) => text === name?.text))
+      refuse(cx, name!, t("This declaration cannot be translated."));
+  const before: string[] = [];
+  statementsInto(cx, shared, before);
   const lines = node.get("body")!.children.flatMap((child) => {
     if (child.type !== "case_statement")
       refuse(cx, child, t("A statement outside the cases of a switch cannot be translated."));
@@ -208,14 +222,23 @@ function cases(outer: Context, node: Node): string {
     const body: string[] = [];
     statementsInto(
       cx,
-      child.children.filter((part) => part !== label),
+      child.children.filter((part) => part !== label && !shared.includes(part)),
       body,
     );
     return [...commentsOf([child.source[child.first]]), value ? `case ${value.code}:` : "default:", ...indent(body)];
   });
   if ((cx.scope as BoundScope).cleanups.length > 0)
     refuse(cx, node.get("condition")!, t("An object with a destructor must have a block of its own inside a switch."));
-  return braced(`switch (${subject.value === undefined ? subject.code : `Number(${subject.code})`})`, lines);
+  // TypeScript rejects the cases that differ from a literal type.
+  const isLiteral = subject.value !== undefined && Number.isSafeInteger(Number(subject.value));
+  const text = braced(`switch (${isLiteral ? `Number(${subject.code})` : subject.code})`, lines);
+  return before.length > 0 ? braced("", [...before, text]) : text;
+}
+
+/** The labels in `node` that belong to a switch around it. */
+function labelsIn(node: Node): Node[] {
+  if (node.type === "switch_statement") return [];
+  return node.type === "case_statement" ? [node] : node.children.flatMap(labelsIn);
 }
 
 function cleanupsUpTo(scope: Scope | undefined, boundaries: BoundScope["boundary"][]): string[] {
@@ -238,6 +261,7 @@ function returning(cx: Context, node: Node): string[] {
     given.place?.declaration &&
     !given.place.object &&
     !given.place.isIndirect &&
+    !frame.isLambda &&
     given.place.isOwned;
   const value = isReference || isMoved ? convert(cx, given, type, node) : initialize(cx, given, type, node.children[0]);
   return [marked(cx, node, `return ${value.code};`)];

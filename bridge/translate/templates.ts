@@ -9,8 +9,16 @@ import { convert } from "./conversions";
 import { asType, declaredBy, isAuto, typeOfDescriptor } from "./declared";
 import { literal, unknown } from "./expr";
 import { expression, valueOfMeaning } from "./expressions";
-import { lookUp, meaningOf, typeMeaning } from "./names";
-import { describeArgument, INT32, isArithmetic, UNKNOWN_TYPE, type CType, type TemplateArgument } from "./types";
+import { meaningOf, typeMeaning } from "./names";
+import {
+  describe,
+  describeArgument,
+  INT32,
+  isArithmetic,
+  UNKNOWN_TYPE,
+  type CType,
+  type TemplateArgument,
+} from "./types";
 
 export type Deduced = Map<string, TemplateArgument>;
 
@@ -53,10 +61,14 @@ export function templateArgument(
     (declared.isConst || declared.isReference) &&
     name &&
     !/^(decay|remove_)/.test(name) &&
-    (declared.isReference || /same/i.test(name))
+    (declared.isReference ||
+      /same/i.test(name) ||
+      target.some((entry) => "pattern" in entry && entry.pattern?.some(isQualified)))
   ) {
     refuse(cx, node, t("A const or reference type as a template argument cannot be translated."));
   }
+  if (/same/i.test(name) && /^(char|(unsigned )?long long( int)?)$/.test(node.text))
+    refuse(cx, node, t("{0} cannot be translated as a type.", node.text));
   return { type: declared.type };
 }
 
@@ -101,6 +113,12 @@ export function bindTemplate(
     if (value.value === undefined && isArithmetic(value.type) && cx.pass.choices.purpose !== "static") {
       refuse(cx, at, t("The template argument {0} of {1} cannot be computed before the kernel runs.", name, at.text));
     }
+    // Instances are told apart by their arguments' values alone.
+    if (
+      !type &&
+      cx.pass.once(parameter, describeArgument({ value }), () => describe(value.type)) !== describe(value.type)
+    )
+      refuse(cx, at, t("The type of {0} cannot be deduced.", name));
     scope.bound.set(name, {
       kind: "value",
       expr: value.value === undefined ? value : namedConstant(cx, name, value, at),
@@ -168,6 +186,11 @@ function argumentsOfTemplate(type: CType, name: string): TemplateArgument[] | un
   return entry.name === name ? args : base && argumentsOfTemplate({ kind: "class", instance: base }, name);
 }
 
+/** A pattern such as `const T` or `T&`, which none of our types fits. */
+function isQualified({ type, text }: Node): boolean {
+  return type === "type_descriptor" && /^const [^*]*$|&$/.test(text);
+}
+
 /** Binds the parameters of a specialisation, if its `pattern` describes `args`. */
 export function matchPattern(
   cx: Context,
@@ -177,6 +200,7 @@ export function matchPattern(
   parent: Scope,
   at: Node,
 ): Binding | undefined {
+  if (pattern.some(isQualified)) return undefined;
   const names = new Set(parameters.map(parameterName));
   const deduced: Deduced = new Map();
   pattern.forEach((part, index) => {
@@ -195,7 +219,7 @@ export function matchPattern(
 }
 
 /** SFINAE: a pattern that goes through enable_if simply does not apply if its condition is false. */
-export function unlessIllFormed<Result>(node: Node, work: () => Result): Result | undefined {
+function unlessIllFormed<Result>(node: Node, work: () => Result): Result | undefined {
   try {
     return work();
   } catch (thrown) {
@@ -219,13 +243,4 @@ export function chooseSpecialisation<Kind extends { template?: Node[]; pattern?:
   if (next?.binding.args.length === best?.binding.args.length && next)
     refuse(cx, at, t("Several specialisations of {0} fit, and they cannot be ranked.", at.text));
   return best;
-}
-
-/** Whether `node` is the name of a type, without complaining if it is nothing. */
-export function namesType(cx: Context, node: Node): boolean {
-  if (!isName(node)) return false;
-  const [first] = segmentsOf(node);
-  if (node.type === "identifier" && !lookUp(cx, first))
-    return first.name.startsWith("DTYPE_") || /^(u?int\d+_t)$/.test(first.name);
-  return meaningOf(cx, node).kind === "type";
 }

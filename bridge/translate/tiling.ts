@@ -145,6 +145,27 @@ export function openField(cx: Context, object: Expr, sample: object | undefined,
   });
 }
 
+/** Follows the integers whose type was guessed through arithmetic. */
+export function withGuess(result: Expr, operator: string, operands: Expr[]): Expr {
+  const guessed = operands.filter(({ isGuessed, fromGuess }) => isGuessed || fromGuess);
+  // The other operators take no floats, which settles the question.
+  if (result.type.kind !== "int" || guessed.length === 0 || !"+-*/".includes(operator)) return result;
+  const isQuotient = operator === "/" || guessed.some(({ fromGuess }) => fromGuess === "quotient");
+  return { ...result, fromGuess: isQuotient ? "quotient" : "integer" };
+}
+
+/** For a value that is about to be used as a fraction. An import has warned of its guesses already. */
+export function checkNotGuessed(cx: Context, { fromGuess }: Expr, at: Node): void {
+  if (fromGuess !== "quotient" || cx.pass.choices.purpose !== "run") return;
+  refuse(
+    cx,
+    at,
+    t(
+      "The tiling struct was not found, so it is not known whether this divides integers or floats. Put the header that defines it beside this file.",
+    ),
+  );
+}
+
 function typeOfSample(given: unknown): CType {
   if (typeof given === "boolean") return BOOL;
   if (Array.isArray(given))

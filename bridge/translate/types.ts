@@ -67,7 +67,7 @@ export const [INT32, UINT32, INT64, UINT64, UINT8] = [
   integerType(8, false),
 ];
 
-export function typeOfDType({ name, kind, bytes }: DType): IntType | FloatType {
+function typeOfDType({ name, kind, bytes }: DType): IntType | FloatType {
   return kind === "float"
     ? { kind, name, bits: bytes * 8 }
     : { kind: "int", name, bits: bytes * 8, isSigned: kind === "signed" };
@@ -151,6 +151,7 @@ export function describe(type: CType): string {
     case "array":
       return `${describe(type.of)}[${type.length ?? ""}]`;
     case "class":
+    case "lambda":
       return type.instance.name;
     case "api":
       return type.args.length > 0 ? `${type.name}<${type.args.map(describeArgument).join(", ")}>` : type.name;

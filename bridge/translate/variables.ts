@@ -5,7 +5,7 @@ import type { Declarator } from "../syntax/declarators";
 import type { Node } from "../syntax/node";
 import { globalVariable } from "./constants";
 import { construct, defaultValue, destructors, initialize } from "./construction";
-import { BoundScope, localName, marked, refuse, type Context } from "./context";
+import { BoundScope, inScope, localName, marked, refuse, type Context } from "./context";
 import { convert, isSameObject } from "./conversions";
 import { annotation, declaredBy, isAuto } from "./declared";
 import { ASSIGNMENT, primary, within, type Expr, type Place, type Range } from "./expr";
@@ -42,7 +42,7 @@ export function initialValue(cx: Context, node: Node, declarator: Declarator): {
   const at = initializer ?? declarator.name ?? node;
   let declared: Declared;
   if (isAuto(node)) {
-    if (!first || first.braces)
+    if (!first || first.braces || node.get("type")!.text.includes("decltype"))
       refuse(cx, node, t("The type of {0} cannot be deduced.", declarator.name?.text ?? "auto"));
     const isReference = steps.some(({ kind }) => kind === "reference");
     const type: CType =
@@ -85,6 +85,8 @@ export function declareVariable(
   const { type, isConst, isReference } = declared;
   if (node.says("static") && !isConst)
     refuse(cx, node, t("{0} is a global or static variable that can change, which cannot be translated.", id.text));
+  // It is initialised only once, so it must not depend on the call. Outside a frame, only constants translate.
+  if (node.says("static")) initialValue(inScope(cx, scope), node, declarator);
   if (node.says("constexpr") && isObject(type)) {
     // It may become a template argument, so it must be visible in other functions.
     scope.bound.set(
@@ -93,7 +95,7 @@ export function declareVariable(
     );
     return [];
   }
-  const bind = (expr: Expr): void => void scope.bound.set(id.text, { kind: "value", expr, isLocal: true });
+  const bind = (expr: Expr): void => void scope.bound.set(id.text, { kind: "value", expr, isLocal: true, isReference });
   if (isReference && given && !isObject(type)) return bindReference(cx, id, given, bind);
   const value = given ?? defaultValue(cx, type, id, id);
   const name = localName(cx, id.text);
@@ -108,7 +110,6 @@ export function declareVariable(
       : {
           value: isConst ? value.value : undefined,
           parts: isConst ? value.parts : undefined,
-          isGuessed: value.isGuessed && isAuto(node),
         };
   const exactly = value?.value === undefined ? value?.range : ([Number(value.value), Number(value.value)] as const);
   const counted = value && range?.(value);
@@ -116,6 +117,7 @@ export function declareVariable(
   const variable = {
     ...variableNamed(name, type, place, isBoxed),
     ...known,
+    ...(isAuto(node) && { isGuessed: value?.isGuessed, fromGuess: value?.fromGuess }),
     range: isAssigned ? undefined : range ? counted : exactly,
   };
   if (!isReference)
@@ -153,7 +155,8 @@ function bindReference(cx: Context, id: Node, target: Expr, bind: (expr: Expr) =
   };
   const isFixed =
     !place?.store &&
-    (!place?.object || (/^[\w.]+$/.test(place.object) && place.key!.startsWith('"') && !place.isPointed));
+    (!place?.object ||
+      (/^[\w.]+$/.test(place.object) && place.key!.startsWith('"') && !place.isPointed && !place.isMovable));
   if (isFixed) return (bind(raw), []);
   const name = localName(cx, id.text);
   if (place?.isConst || (place?.store && isTensor(type))) {

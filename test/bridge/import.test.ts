@@ -66,7 +66,7 @@ describe("importing C++", () => {
     ["Virtual functions", "V v;", "struct V { __aicore__ virtual void F() {} };"],
     ["Raw __ubuf__ pointers", "__ubuf__ half* p;"],
     ["Variadic", "F(1, 2);", "template <class... A> __aicore__ void F(A... a) {}"],
-    ["The operator - on S", "S a; -a;", "struct S { __aicore__ S operator-() { return *this; } };"],
+    ["The operator ~ on S", "S a; ~a;", "struct S { __aicore__ S operator-() { return *this; } };"],
     [
       "operator= cannot be copied",
       "S a; S b = a;",

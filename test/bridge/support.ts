@@ -38,9 +38,9 @@ export function importSource(source: string, options: ImportOptions = {}) {
 export async function runImported(source: string, settings: string, options: ImportOptions = {}) {
   const { text, findings } = await importSource(source, options);
   assert.deepEqual(findings, []);
-  const launch = `import { launch, input, output, inout, workspace } from "ascendc";\nimport * as A from "ascendc";`;
+  const launch = `import { launch, input, output, inout, workspace } from "ascendc";\nimport * as dtypes from "ascendc";`;
   return simulate(
-    `${text}\n${launch}\nlaunch("test", k, () => ({ blockDim: 1, ${settings.replace(/\b(\w+_t|half|float)\b/g, "A.$1")} }));`,
+    `${text}\n${launch}\nlaunch("test", k, () => ({ blockDim: 1, ${settings.replace(/\b(\w+_t|half|float)\b/g, "dtypes.$1")} }));`,
   );
 }
 

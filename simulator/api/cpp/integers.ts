@@ -53,8 +53,8 @@ function mayBeUnknown(): boolean {
   return runningCore()?.isStatic ?? true;
 }
 
-/** @internal `value` modulo the type's range. */
-export function wrap(dtype: DType, value: number | bigint): number {
+/** `value` modulo the type's range. */
+function wrap(dtype: DType, value: number | bigint): number {
   // Adding 0 turns JavaScript's -0 into 0.
   if (typeof value === "number" && fits(dtype, value)) return Math.trunc(value) + 0;
   if (typeof value !== "bigint" && !(Math.abs(value) <= Number.MAX_SAFE_INTEGER)) {
