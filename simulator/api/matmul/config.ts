@@ -19,7 +19,7 @@ export enum IterateOrder {
   UNDEF,
 }
 
-/** How the loops are nested. N_BUFFER_33 is for the tiler's SetMatmulConfigParams. */
+/** How the loops are nested. OUTER_PRODUCT computes two tiles at a time. N_BUFFER_33 is for the tiler's SetMatmulConfigParams. */
 export enum ScheduleType {
   INNER_PRODUCT,
   OUTER_PRODUCT,
@@ -77,6 +77,7 @@ export interface MatmulFuncParams {
   scheduleType?: ScheduleType;
   enableReuse?: boolean;
   enableUBReuse?: boolean;
+  /** MDL: each Iterate covers one base block of K, and the caller adds the parts up. */
   isPartialOutput?: boolean;
   isA2B2Shared?: boolean;
   /** Writes NZ floats in groups of 8 columns. */
@@ -188,6 +189,19 @@ export function GetMDLConfig(
   });
 }
 
+/** MDL that allows stepN = 2 although L1 does not hold all of K. Two tiles then share each block of A. */
+export function GetSpecialMDLConfig(
+  intrinsicsLimit = false,
+  batchLoop = false,
+  doMTE2Preload = 0,
+  isVecND2NZ = false,
+  isPerTensor = false,
+  hasAntiQuantOffset = false,
+): MatmulConfig {
+  const mdl = GetMDLConfig(intrinsicsLimit, batchLoop, doMTE2Preload, isVecND2NZ, isPerTensor, hasAntiQuantOffset);
+  return { ...mdl, doMultiDataLoad: false, doSpecialMDL: true };
+}
+
 /** The Norm template for a matrix that a block's two vector cores share in L1; mark it in its MatmulType. */
 export function GetIBShareNormConfig(
   intrinsicsLimit = false,
@@ -225,7 +239,7 @@ defineCall({ name: "GetMMConfig", group: "Matmul", template: ["leading"] });
 
 /** A template with the fields of any number of parameter structs applied. The result may be changed further. */
 export function GetMMConfig(mode: MatmulConfigMode, ...params: Params[]): MatmulConfig {
-  const template = [CFG_NORM, CFG_MDL, configWith({ doSpecialMDL: true }), CFG_IBSHARE_NORM][mode];
+  const template = [CFG_NORM, CFG_MDL, GetSpecialMDLConfig(), CFG_IBSHARE_NORM][mode];
   if (!template) throw new KernelError(t("GetMMConfig needs a MatmulConfigMode first."));
   const stranger = params.flatMap((each) => Object.keys(each)).find((key) => !(key in template));
   if (stranger) throw new KernelError(t("{0} has no field {1}.", "MatmulConfig", stranger));

@@ -9,6 +9,7 @@ import { emitPlainCopy } from "../copy/transfer";
 import { elementsPerBlock } from "../cube/fractals";
 import { emitToNz } from "../cube/nd2nz";
 import { cubeBuffersOf, Gate, Handover, SYNC } from "./buffers";
+import { callCopyIn } from "./callbacks";
 import { FIELDS_OF, isInL1, l1BlockBytes, type Side } from "./footprints";
 import type { Plan } from "./plan";
 import { accessAt, footprintOf, nzStride, offsetOf, type Matrix, type Product } from "./product";
@@ -118,7 +119,17 @@ abstract class CopyingFeeder {
       ? new Access(region, at, groups * stride)
       : new Access(region, at, rows * BLOCK_BYTES, groups, stride);
     core.spendScalarCycles(this.plan.costs.copy);
-    if (matrix.isNz) emitPlainCopy(core, name, Pipe.MTE2, to, from, bypassL2);
+    const callback = this.plan.callbacks[this.side];
+    if (callback)
+      callCopyIn(
+        callback,
+        this.product,
+        this.side,
+        new Access(region, at, groups * stride),
+        [tile, step],
+        [lines, depth],
+      );
+    else if (matrix.isNz) emitPlainCopy(core, name, Pipe.MTE2, to, from, bypassL2);
     else {
       emitToNz(core, { name, pipe: Pipe.MTE2, from, to, groupStride: stride, rowStride: BLOCK_BYTES, bypassL2 });
     }

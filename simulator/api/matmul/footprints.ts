@@ -4,6 +4,7 @@ import { Memory } from "../../chips/memories";
 import { ACCUMULATOR_BYTES, accumulatorOf, elementsPerBlock, fractalBytes, FRACTAL_LINES } from "../cube/fractals";
 import { FACTOR_BYTES, modesBetween } from "../cube/quantisation";
 import { TPosition } from "../memory/positions";
+import { ScheduleType, type MatmulConfig } from "./config";
 import type { MatmulType, MatmulTypes } from "./matmul-type";
 import type { TilingFields } from "./tiling";
 
@@ -48,6 +49,20 @@ export function isInL1({ pos }: MatmulType): boolean {
 
 export function isInUb({ pos }: MatmulType): boolean {
   return pos === TPosition.VECIN || pos === TPosition.VECOUT || pos === TPosition.VECCALC;
+}
+
+/** Whether the caller keeps the result in L0C. */
+export function isInL0C({ pos }: MatmulType): boolean {
+  return pos === TPosition.CO1;
+}
+
+/** SpecialMDL and OUTER_PRODUCT compute the tiles that lie side by side two at a time. */
+export function tilesAtOnce(
+  config: MatmulConfig,
+  tiling: Pick<TilingFields, "stepM" | "stepN" | "iterateOrder">,
+): number {
+  const isPaired = config.doSpecialMDL || config.scheduleType === ScheduleType.OUTER_PRODUCT;
+  return isPaired && (tiling.iterateOrder === 0 ? tiling.stepN : tiling.stepM) > 1 ? 2 : 1;
 }
 
 type BaseBlock = Pick<TilingFields, "baseM" | "baseN" | "baseK">;

@@ -9,9 +9,17 @@ export {
   ScheduleType,
 } from "./config";
 export { GetBasicConfig, GetIBShareNormConfig, GetMDLConfig, GetMMConfig, GetNormalConfig } from "./config";
-export { MatmulPolicy, NBuffer33MatmulPolicy, TrianLowerMatmulPolicy, TrianUpperMatmulPolicy } from "./config";
+export {
+  GetSpecialMDLConfig,
+  MatmulPolicy,
+  NBuffer33MatmulPolicy,
+  TrianLowerMatmulPolicy,
+  TrianUpperMatmulPolicy,
+} from "./config";
 export type { MatmulBatchParams, MatmulBiasParams, MatmulConfig, MatmulFuncParams } from "./config";
 export type { MatmulQuantParams, MatmulShapeParams } from "./config";
+export { MatmulCallBackFunc } from "./callbacks";
+export type { DataCopyOutParams, MatmulCallbacks, MatmulCopyIn, MatmulCopyOut } from "./callbacks";
 export { GetMatmulApiTiling, type MatmulApiStaticTiling } from "./constant-tiling";
 export { CoreMemType, PlatformAscendC, PlatformAscendCManager, ReservedSize, SocVersion } from "./host/platform";
 export { DequantType, MatrixTraverse, type MatmulConfigParams } from "./host/tiler-base";

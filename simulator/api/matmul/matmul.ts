@@ -4,26 +4,30 @@ import type { AtomicMode } from "../../machine/instruction";
 import { KernelError } from "../../machine/interrupts";
 import { cursor } from "../../machine/sites";
 import type { DType } from "../../numeric/dtype";
+import { apiMisuse } from "../../rules/calls/api-misuse";
 import { checkedInteger } from "../../rules/calls/parameter-range";
 import { unsupported } from "../../rules/calls/unsupported";
 import { MATMUL_INPUT_TYPES } from "../../rules/matmul/matmul-support";
 import { t } from "../../text";
 import { GlobalPointer, GlobalTensor } from "../memory/global-tensor";
 import type { LocalTensor } from "../memory/local-tensor";
+import { TPosition } from "../memory/positions";
 import { Tensor } from "../memory/tensor";
 import { UINT32_MAX } from "../structs";
 import { defineCall } from "../table";
+import type { Batch } from "./batches";
+import { NO_CALLBACKS, type MatmulCallbacks } from "./callbacks";
 import { CFG_NORM, MatmulPolicy, type MatmulConfig } from "./config";
 import type { MatmulApiStaticTiling } from "./constant-tiling";
-import { isInUb } from "./footprints";
+import { isInL0C, isInUb } from "./footprints";
 import { checkedTypes, type MatmulType } from "./matmul-type";
 import { checkElementType, MatmulOperands, type AnyTensor } from "./operand-calls";
 import type { Completion, Output, Session } from "./session";
 
 export interface MatmulOptions {
   policy?: MatmulPolicy;
-  /** The Workbench runs no callbacks, so this may only be null. */
-  callbacks?: null;
+  /** From MatmulCallBackFunc. */
+  callbacks?: MatmulCallbacks | null;
 }
 
 /** In MIX mode, `sync: false` lets the vector core go on while the cube works. */
@@ -40,10 +44,12 @@ type WithOptions<Positional extends unknown[], Options> = Positional extends [..
 for (const name of ["Matmul", "MatmulImpl"]) {
   const template = [...Array<"leading">(5).fill("leading"), "option:callbacks", "option:policy"] as const;
   defineCall({ name, group: "Matmul", types: MATMUL_INPUT_TYPES, template });
-  for (const method of ["Iterate", "IterateAll", "GetTensorC", "WaitIterateAll"]) {
+  for (const method of ["Iterate", "IterateAll", "GetTensorC", "GetBatchTensorC", "WaitIterateAll"]) {
     defineCall({ name: `${name}.${method}`, group: "Matmul", template: ["option:sync"] });
   }
-  defineCall({ name: `${name}.IterateBatch`, group: "Matmul", template: ["option:sync", "option:waitIterateBatch"] });
+  for (const method of ["IterateBatch", "IterateNBatch"]) {
+    defineCall({ name: `${name}.${method}`, group: "Matmul", template: ["option:sync", "option:waitIterateBatch"] });
+  }
   defineCall({ name: `${name}.SetWorkspace`, group: "Matmul", template: ["inferred"] });
   defineCall({ name: `${name}.ClearBias`, group: "Matmul", renamedTo: `${name}.DisableBias` });
 }
@@ -54,6 +60,15 @@ function splitOptions<Options extends object>(rest: unknown[]): [Flag[], Partial
   const last = rest.at(-1);
   const hasOptions = typeof last === "object" && last !== null;
   return [(hasOptions ? rest.slice(0, -1) : rest) as Flag[], hasOptions ? last : {}];
+}
+
+function checkedBatch(core: Core, counts: Flag[], [strideA, strideB]: Flag[]): Batch {
+  const [a, b] = counts.map((count) => checkedInteger(core, "batch", count, 1, UINT32_MAX));
+  return { counts: { a, b }, strides: { a: Number(strideA), b: Number(strideB) } };
+}
+
+function batchCompletion(sync: boolean, waitIterateBatch: boolean | undefined): Completion {
+  return sync ? "now" : waitIterateBatch ? "later" : "never";
 }
 
 /**
@@ -79,16 +94,17 @@ export class Matmul<
   ) {
     const constants = "cfg" in config ? { ...config } : undefined;
     const template = { ...(constants?.cfg ?? (config as MatmulConfig)) };
+    // SpecialMDL moves its blocks as MDL does.
+    if (template.doSpecialMDL) template.doMultiDataLoad = true;
     super({
       types: checkedTypes({ a, b, c, bias: bias ?? c }),
       config: template,
       constants,
       policy,
+      callbacks: callbacks ?? NO_CALLBACKS,
       site: cursor.site,
     });
     if (!("doNorm" in template)) throw new KernelError(t("Matmul needs a config here, such as CFG_NORM or CFG_MDL."));
-    if (callbacks)
-      currentCore().halt(unsupported, t("The Workbench's Matmul does not have {0}.", "MatmulCallBackFunc"));
   }
 
   /**
@@ -116,11 +132,16 @@ export class Matmul<
    * Moves on to the next baseM × baseN tile, and says whether there was one; GetTensorC then stores it.
    * `enPartialSum` adds it to the last one. With `sync: false` the cube runs ahead, into the workspace.
    */
-  Iterate(...rest: WithOptions<[enPartialSum: Flag], SyncOption>): boolean {
-    const [[enPartialSum], { sync = true }] = splitOptions<SyncOption>(rest);
+  Iterate(...rest: WithOptions<[enPartialSum: Flag], SyncOption>): boolean;
+  /** Computes the next tile into `localCmatrix` in L0C, as NZ, for the caller's own Fixpipe. C must be at CO1. */
+  Iterate(enPartialSum: Flag, localCmatrix: LocalTensor<C>, options?: SyncOption): boolean;
+  Iterate(...all: unknown[]): boolean {
+    const own = all[1] instanceof Tensor ? all[1] : undefined;
+    const [[enPartialSum], { sync = true }] = splitOptions<SyncOption>(all.filter((each) => each !== own));
     const session = this.session();
-    const buffers = !sync && this.servedIndex >= 0 && isInUb(this.declaration.types.c);
-    const isMore = session?.iterate(Boolean(enPartialSum), buffers) ?? false;
+    const { c } = this.declaration.types;
+    if (session && own && !this.accepts(session.core, "localCmatrix", own, { ...c, pos: TPosition.CO1 })) return false;
+    const isMore = session?.iterate(Boolean(enPartialSum), !sync && this.servedIndex >= 0 && isInUb(c), own) ?? false;
     // To the static read, the answer is unknown.
     return currentCore().isStatic ? (NaN as unknown as boolean) : isMore;
   }
@@ -199,11 +220,51 @@ export class Matmul<
     const [enPartialSum, enAtomic] = namesBatches ? given.slice(6) : given;
     if (enPartialSum)
       return core.report(unsupported, t("The Workbench's Matmul does not have {0}.", "IterateBatch(enPartialSum)"));
-    const [batchA, batchB] = (namesBatches ? [first, second] : this.batches).map((count) =>
-      checkedInteger(core, "batch", count, 1, UINT32_MAX),
+    const batch = checkedBatch(core, namesBatches ? [first, second] : this.batches, [strideA, strideB]);
+    const output = this.output(session, c, enAtomic, false, batchCompletion(sync, waitIterateBatch));
+    if (output) session.iterateBatch(output, batch);
+  }
+
+  /** `batchLoop` batches in one request, into the workspace of SetWorkspace. It needs isNBatch, and MIX mode. */
+  IterateNBatch(
+    batchLoop: number,
+    batchA: number,
+    batchB: number,
+    _enSequentialWrite: boolean,
+    ...rest: WithOptions<
+      [matrixStrideA: number, matrixStrideB: number, matrixStrideC: number],
+      SyncOption & { waitIterateBatch?: boolean }
+    >
+  ): void {
+    const session = this.session();
+    if (!session) return;
+    const [[strideA = 0, strideB = 0], options] = splitOptions<SyncOption & { waitIterateBatch: boolean }>(rest);
+    session.iterateBatches(
+      checkedInteger(session.core, "batchLoop", batchLoop, 1, UINT32_MAX),
+      checkedBatch(session.core, [batchA, batchB], [strideA, strideB]),
+      batchCompletion(options.sync ?? true, options.waitIterateBatch),
     );
-    const output = this.output(session, c, enAtomic, false, sync ? "now" : waitIterateBatch ? "later" : "never");
-    if (output) session.iterateBatch(output, batchA, batchB, Number(strideA), Number(strideB));
+  }
+
+  /** Waits for the next batch of an IterateNBatch that had `sync: false`, and gives its place in the workspace. */
+  GetBatchTensorC(
+    batchA: number,
+    batchB: number,
+    ...rest: WithOptions<[enSequentialWrite: boolean], SyncOption>
+  ): GlobalTensor<C>;
+  /** The same, and copies its matrices one after another to `c` in UB. */
+  GetBatchTensorC(
+    c: LocalTensor<C>,
+    batchA: number,
+    batchB: number,
+    ...rest: WithOptions<[enSequentialWrite: boolean], SyncOption>
+  ): void;
+  GetBatchTensorC(first: unknown, ..._rest: unknown[]): GlobalTensor<C> | void {
+    const session = this.session();
+    const local = first instanceof Tensor ? first : undefined;
+    const type = { ...this.declaration.types.c, pos: TPosition.VECIN };
+    if (session && (!local || this.accepts(session.core, "c", local, type)))
+      return session.takeBatch(local) as GlobalTensor<C>;
   }
 
   /** Waits for an IterateBatch that had `sync: false` and `waitIterateBatch`. */
@@ -235,6 +296,8 @@ export class Matmul<
     completion: Completion,
   ): Output | undefined {
     const type = this.declaration.types.c;
+    if (isInL0C(type))
+      core.halt(apiMisuse, t("C is at TPosition.CO1, so pass Iterate a tensor in L0C, and store it with Fixpipe."));
     checkElementType(core, tensor, type.T);
     // A C that is declared in UB may still be sent to GM.
     const isGlobal = tensor.boundRegion.memory === Memory.GM;

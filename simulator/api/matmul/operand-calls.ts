@@ -18,7 +18,7 @@ import type { LocalTensor } from "../memory/local-tensor";
 import { checkedTensor } from "../memory/operands";
 import type { TPipe } from "../memory/pipe";
 import type { Tensor } from "../memory/tensor";
-import { isInL1, isInUb, SIDES, type Side } from "./footprints";
+import { isInL0C, isInL1, isInUb, SIDES, type Side } from "./footprints";
 import type { MatmulType } from "./matmul-type";
 import { makePlan, type Declaration, type Plan } from "./plan";
 import { Session } from "./session";
@@ -147,6 +147,18 @@ export abstract class MatmulOperands<A extends DType, B extends DType, Bias exte
     if (settings) settings.hf32 = !enableHF32 ? "off" : transMode === 1 ? "tiesToZero" : "tiesToEven";
   }
 
+  /** Gives the callbacks their tilingPtr. It can be any value here, such as the tiling itself. */
+  SetUserDefInfo(tilingPtr: unknown): void {
+    const settings = this.session()?.settings;
+    if (settings) settings.userData = [tilingPtr, settings.userData[1]];
+  }
+
+  /** Gives the callbacks their dataPtr. It can be any value here, such as a GlobalTensor. */
+  SetSelfDefineData(dataPtr: unknown): void {
+    const settings = this.session()?.settings;
+    if (settings) settings.userData = [settings.userData[0], dataPtr];
+  }
+
   /** @internal Nothing where calls have no effect: on the other kind of core, or after a fault in the static read. */
   protected session(): Session | undefined {
     if (this.current) return this.current;
@@ -161,7 +173,8 @@ export abstract class MatmulOperands<A extends DType, B extends DType, Bias exte
   /** @internal Whether a tensor is what its MatmulType says. */
   protected accepts(core: Core, role: string, tensor: Tensor, type: MatmulType): boolean {
     checkElementType(core, tensor, type.T);
-    return checkMemory(core, role, tensor, isInL1(type) ? Memory.L1 : isInUb(type) ? Memory.UB : Memory.GM);
+    const memory = isInL1(type) ? Memory.L1 : isInUb(type) ? Memory.UB : isInL0C(type) ? Memory.L0C : Memory.GM;
+    return checkMemory(core, role, tensor, memory);
   }
 
   private setOperand(side: Side, tensor: Tensor, isTransposed: boolean): void {

@@ -11,7 +11,8 @@ import { cursor } from "../../machine/sites";
 import { checkMatmulSupported } from "../../rules/matmul/matmul-support";
 import { reportTilingFaults, tilingFaults, tilingRule, type TilingFault } from "../../rules/matmul/tiling";
 import { t } from "../../text";
-import { IterateOrder, NBuffer33MatmulPolicy, type MatmulConfig, type MatmulPolicy } from "./config";
+import type { MatmulCallbacks } from "./callbacks";
+import { IterateOrder, NBuffer33MatmulPolicy, ScheduleType, type MatmulConfig, type MatmulPolicy } from "./config";
 import { NOT_CONSTANT, type MatmulApiStaticTiling } from "./constant-tiling";
 import { LayoutMode, type MatmulTypes } from "./matmul-type";
 import { originOf, TILING_FIELDS, type TCubeTiling, type TilingFields, type TilingOrigin } from "./tiling";
@@ -22,6 +23,7 @@ export interface Declaration {
   config: MatmulConfig;
   constants: MatmulApiStaticTiling | undefined;
   policy: MatmulPolicy;
+  callbacks: MatmulCallbacks;
   site: number;
 }
 
@@ -73,6 +75,12 @@ export function makePlan(
   if (isNBuffer && isServed) {
     faults.unshift({
       message: t("NBuffer33MatmulPolicy works only on the cube core itself, not in MIX mode. Use kernel.cube."),
+      isFatal: false,
+    });
+  }
+  if (config.scheduleType === ScheduleType.OUTER_PRODUCT && isServed && types.a.layout === LayoutMode.NONE) {
+    faults.unshift({
+      message: t("OUTER_PRODUCT works only on the cube core itself, not in MIX mode. Use kernel.cube."),
       isFatal: false,
     });
   }

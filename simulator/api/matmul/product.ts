@@ -38,6 +38,8 @@ export interface Product {
   /** For a quantised result: one factor, or one for each column. */
   factors: bigint | Place | undefined;
   hf32: Hf32;
+  /** What SetUserDefInfo and SetSelfDefineData have given for the callbacks. */
+  userData: readonly unknown[];
 }
 
 /** A part of the result, at most baseM × baseN. */
@@ -47,6 +49,8 @@ export interface Tile {
   column: number;
   m: number;
   n: number;
+  /** With isPartialOutput, the one base block of K that it covers. */
+  step?: number;
 }
 
 /** One product's part of a tile. Several in a row add up in L0C. */
@@ -120,5 +124,27 @@ export function* tilesOf(
         yield { row, column, m: Math.min(baseM, m - row * baseM), n: Math.min(baseN, n - column * baseN) };
       }
     }
+  }
+}
+
+/** The same tiles, with neighbours of one step taken two at a time. */
+export function* pairsOf(plan: Plan, product: Product): Generator<Tile[], void> {
+  const { iterateOrder, stepM, stepN } = plan.tiling;
+  const [along, across, width] =
+    iterateOrder === 0 ? (["row", "column", stepN] as const) : (["column", "row", stepM] as const);
+  let waiting: Tile | undefined;
+  for (const tile of tilesOf(plan, product)) {
+    const isNeighbour =
+      waiting?.[along] === tile[along] && waiting[across] + 1 === tile[across] && tile[across] % width > 0;
+    if (waiting) yield isNeighbour ? [waiting, tile] : [waiting];
+    waiting = isNeighbour ? undefined : tile;
+  }
+  if (waiting) yield [waiting];
+}
+
+/** What Iterate gives with isPartialOutput: each tile once for every base block of K. */
+export function* partialTilesOf(plan: Plan, product: Product): Generator<Tile, void> {
+  for (const tile of tilesOf(plan, product)) {
+    for (let step = 0; step * plan.tiling.baseK < product.k; step++) yield { ...tile, step };
   }
 }

@@ -14,11 +14,22 @@ import { tilingRule } from "../../rules/matmul/tiling";
 import { t } from "../../text";
 import type { GlobalTensor } from "../memory/global-tensor";
 import type { DType } from "../../numeric/dtype";
+import { resultBytes } from "../cube/fractals";
+import { touch } from "../memory/operands";
 import type { Tensor } from "../memory/tensor";
-import { batchPlace } from "./batches";
+import { batchItems, type Batch, type BatchItem } from "./batches";
+import { isInL0C, tilesAtOnce } from "./footprints";
 import { directLink, messageLink, type Job, type Link } from "./link";
 import type { Plan } from "./plan";
-import { placeTile, tilesOf, type Contribution, type Destination, type Product, type Tile } from "./product";
+import {
+  partialTilesOf,
+  placeTile,
+  tilesOf,
+  type Contribution,
+  type Destination,
+  type Product,
+  type Tile,
+} from "./product";
 import { Settings, type BatchPlace } from "./settings";
 import { Staging } from "./staging";
 
@@ -50,6 +61,8 @@ export class Session {
   /** What Iterate has asked for. GetTensorC says where it goes. */
   private contributions: Contribution[] = [];
   private buffered: BufferedTile[] = [];
+  /** For each batch of an asynchronous IterateNBatch that has not been taken, the places of its results. */
+  private readonly batches: BatchPlace[][] = [];
 
   constructor(
     readonly core: Core,
@@ -83,8 +96,10 @@ export class Session {
     this.iteration = undefined;
   }
 
-  iterateAll(output: Output, batch?: Record<"a" | "b" | "c" | "bias", BatchPlace>): void {
-    const { settings } = this;
+  iterateAll(output: Output, batch?: BatchItem, readCycles?: number): void {
+    const { settings, plan } = this;
+    if (plan.config.isPartialOutput)
+      this.core.report(tilingRule, t("isPartialOutput gives its result only through Iterate and GetTensorC."));
     const product = this.start(settings.product(batch), output.atomic);
     this.restart();
     if (!product || product.m * product.n * product.k === 0) return this.submit(() => {}, output.completion);
@@ -98,39 +113,105 @@ export class Session {
     const destination = settings.shareIn(tensor, atomic, batch?.c);
     this.checkAlignment(destination, product.n);
     const parts = settings.written(tensor, destination, product);
-    this.deliver(parts, destination, output.completion, (target) => (engine) => engine.runAll(product, target));
+    this.deliver(
+      parts,
+      destination,
+      output.completion,
+      (target) => (engine) => engine.runAll(product, target),
+      readCycles,
+    );
   }
 
-  iterateBatch(output: Output, batchA: number, batchB: number, strideA: number, strideB: number): void {
-    const { core, plan, settings } = this;
-    const count = Math.max(batchA, batchB);
-    if (count % Math.min(batchA, batchB) > 0) {
+  /** `round` counts the batches of one IterateNBatch. */
+  iterateBatch(output: Output, batch: Batch, round = 0): void {
+    const { core, plan } = this;
+    const { a, b } = batch.counts;
+    if (Math.max(a, b) % Math.min(a, b) > 0) {
       return core.report(
         tilingRule,
-        t("batchA is {0} and batchB is {1}, but one must be a multiple of the other.", batchA, batchB),
+        t("batchA is {0} and batchB is {1}, but one must be a multiple of the other.", a, b),
       );
     }
     if (plan.config.doMultiDataLoad) core.report(tilingRule, t("IterateBatch needs the Norm template, not MDL."));
     if (core.isStatic) return;
     const isLocal = output.tensor.boundRegion.memory === Memory.UB;
-    for (let index = 0; index < count; index++) {
-      const a = batchPlace(plan, settings, "a", Math.floor((index * batchA) / count), strideA);
-      const b = batchPlace(plan, settings, "b", Math.floor((index * batchB) / count), strideB);
-      const bias = { skip: plan.config.isBiasBatch ? index * settings.single.n : 0 };
-      const completion = isLocal || index === count - 1 ? output.completion : "never";
-      this.iterateAll({ ...output, completion }, { a, b, bias, c: batchPlace(plan, settings, "c", index) });
+    batchItems(plan, this.settings, batch, round).forEach((item, index, all) => {
+      if (item.adds && isLocal) core.halt(unsupported, t("A sum over the G axis needs C in GM."));
+      const completion = isLocal || index === all.length - 1 ? output.completion : "never";
+      const atomic = item.adds ? "add" : output.atomic;
+      // On the chip, one message asks for all of them.
+      this.iterateAll({ ...output, completion, atomic }, item, index + round > 0 ? 0 : undefined);
+    });
+  }
+
+  /** Multiplies several batches into the workspace. If `completion` is "never", takeBatch waits for each. */
+  iterateBatches(rounds: number, batch: Batch, completion: Completion): void {
+    const { core, plan } = this;
+    if (!plan.config.isNBatch || !plan.isServed) {
+      return core.report(tilingRule, t("IterateNBatch needs isNBatch in the config, and a Matmul in a kernel.mix."));
+    }
+    if (core.isStatic) return;
+    if (!this.workspace) core.halt(apiMisuse, t("{0} needs an earlier {1}.", core.site.callee, "SetWorkspace"));
+    const tensor = this.workspace!.retyped(plan.types.c.T);
+    for (let round = 0; round < rounds; round++) {
+      const own = round === rounds - 1 ? completion : "never";
+      this.iterateBatch({ tensor, atomic: undefined, isSequential: false, completion: own }, batch, round);
+      if (completion !== "never") continue;
+      this.link!.submit((_, signal) => signal(this.flags.tile), 0);
+      this.batches.push(batchItems(plan, this.settings, batch, round).map((item) => item.c));
     }
   }
 
-  /** `buffers` asks for all tiles at once, into the workspace. */
-  iterate(addsToLast: boolean, buffers: boolean): boolean {
+  /** Waits for the next batch of an asynchronous IterateNBatch, and copies its matrices one after another to `local`. */
+  takeBatch(local: Tensor | undefined): GlobalTensor<DType> | undefined {
+    const { core, plan, settings } = this;
+    const places = this.batches.shift();
+    const tensor = this.workspace?.retyped(plan.types.c.T);
+    if (!places || !tensor) {
+      if (!core.isStatic)
+        core.report(
+          apiMisuse,
+          t("GetBatchTensorC has no batch to give. Call it once for each batch of an asynchronous IterateNBatch."),
+        );
+      return tensor;
+    }
+    this.link!.await(this.flags.tile);
+    const distinct = places.filter(({ skip }, index) => skip !== places[index - 1]?.skip);
+    let skip = 0;
+    for (const place of local ? distinct : []) {
+      const parts = settings.written(
+        local!,
+        settings.tileIn(local!, settings.single, undefined, skip),
+        settings.single,
+      );
+      const source = settings.shareIn(tensor, undefined, place);
+      this.staging!.receive(parts, source, source.stride);
+      skip = parts.at(-1)!.end - local!.at;
+    }
+    return tensor.advanced(places[0].skip);
+  }
+
+  /** `buffers` asks for all tiles at once, into the workspace. `own` is the caller's place in L0C for the tile. */
+  iterate(addsToLast: boolean, buffers: boolean, own?: Tensor): boolean {
     const { core, plan } = this;
     if (plan.isNBuffer) core.report(tilingRule, t("NBuffer33MatmulPolicy gives its result only through IterateAll."));
+    if (tilesAtOnce(plan.config, plan.tiling) > 1) {
+      core.halt(unsupported, t("With SpecialMDL or OUTER_PRODUCT, the Workbench's Matmul has only IterateAll."));
+    }
+    if (isInL0C(plan.types.c) !== Boolean(own)) {
+      core.halt(
+        apiMisuse,
+        t("Iterate takes a tensor in L0C if, and only if, the MatmulType of C is at TPosition.CO1."),
+      );
+    }
     if (!this.iteration) {
       const product = this.start(this.settings.product(), undefined);
       if (!product) return false;
       const isEmpty = !(product.m * product.n * product.k > 0);
-      this.iteration = { product, tiles: isEmpty ? [].values() : tilesOf(plan, product) };
+      this.iteration = {
+        product,
+        tiles: isEmpty ? [].values() : (plan.config.isPartialOutput ? partialTilesOf : tilesOf)(plan, product),
+      };
       if (buffers && !isEmpty && !core.isStatic) this.bufferTiles(product);
     }
     const { product, tiles } = this.iteration;
@@ -148,7 +229,7 @@ export class Session {
       );
     }
     const { value: tile } = tiles.next();
-    if (tile && addsToLast && this.contributions.length === 0 && !core.isStatic) {
+    if (tile && addsToLast && !own && this.contributions.length === 0 && !core.isStatic) {
       core.report(
         apiMisuse,
         t(
@@ -157,7 +238,10 @@ export class Session {
       );
     }
     if (!tile) this.restart();
-    else if (!buffers) {
+    else if (own) {
+      const c = touch(core, own, { bytes: resultBytes(tile.m, tile.n) });
+      this.link?.submit((engine) => engine.computeInto({ product, tile }, c, addsToLast));
+    } else if (!buffers) {
       const contributions = (this.contributions = [...(addsToLast ? this.contributions : []), { product, tile }]);
       // More partial sums may follow a lone tile, and in MIX mode the other vector core may need L0C first.
       const isOpen = !hasSeveralTiles || plan.isServed;

@@ -36,6 +36,8 @@ export interface Shape {
 export interface BatchPlace {
   skip: number;
   pitch?: number;
+  /** For a bias that another product of the batch adds. */
+  isLeftOut?: boolean;
 }
 
 const productsOf = perCore(() => ({ count: 0 }));
@@ -52,6 +54,7 @@ export class Settings {
   readonly sources: Partial<Record<Side | "bias" | "factors", Source>> = {};
   factor: bigint | undefined;
   hf32: Hf32 = "off";
+  userData: [tilingPtr: unknown, dataPtr: unknown] = [0, 0];
 
   constructor(
     private readonly core: Core,
@@ -78,7 +81,8 @@ export class Settings {
       if (!core.isStatic) core.halt(apiMisuse, t("{0} needs an earlier {1}.", core.site.callee, missing));
       return undefined;
     }
-    const { bias, factors } = sources;
+    const { factors } = sources;
+    const bias = batch.bias?.isLeftOut ? undefined : sources.bias;
     const biasSize = plan.types.bias.T.bytes;
     return {
       ...single,
@@ -93,6 +97,7 @@ export class Settings {
           ? this.read(factors, { bytes: single.n * FACTOR_BYTES }, 0)
           : this.factor,
       hf32: plan.types.a.T === float ? this.hf32 : "off",
+      userData: this.userData,
     };
   }
 
@@ -117,6 +122,7 @@ export class Settings {
 
   /** The checked bytes of `tensor` that an m × n result covers at `destination`. */
   written(tensor: Tensor, destination: Destination, { m, n }: Pick<Shape, "m" | "n">): Access[] {
+    if (this.plan.callbacks.c) return [];
     const { dtype, groupWidth, stride, at } = destination;
     const layout = { dtype, m, n: groupWidth === Infinity ? n : alignUp(n, groupWidth), groupWidth, stride };
     return resultParts(layout).map((part) => touch(this.core, tensor, part, { skip: at - tensor.at + part.skip }));
@@ -152,7 +158,9 @@ export class Settings {
     const isNz = format === CubeFormat.NZ;
     const stride = isNz ? nzStride(allRows) : (batch?.pitch ?? allColumns) * dtype.bytes;
     const layout = { dtype, isNz, stride, rowsRunAlongK: alongK };
-    return { ...this.read(source, footprintOf(layout, rows, columns), (batch?.skip ?? 0) * dtype.bytes), ...layout };
+    // A callback reads where it likes, and its own copies are checked.
+    const footprint = plan.callbacks[side] ? { bytes: 0 } : footprintOf(layout, rows, columns);
+    return { ...this.read(source, footprint, (batch?.skip ?? 0) * dtype.bytes), ...layout };
   }
 
   private read({ tensor, staged }: Source, footprint: Footprint, skip: number): Place {

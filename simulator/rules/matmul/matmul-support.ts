@@ -1,6 +1,6 @@
 // Which types, positions and switches Matmul takes on each chip.
 import { accumulatorOf } from "../../api/cube/fractals";
-import { isInL1, isInUb } from "../../api/matmul/footprints";
+import { isInL0C, isInL1, isQuantised, isInUb } from "../../api/matmul/footprints";
 import { ScheduleType } from "../../api/matmul/config";
 import { CubeFormat, type MatmulType } from "../../api/matmul/matmul-type";
 import type { Declaration } from "../../api/matmul/plan";
@@ -39,23 +39,33 @@ export function checkMatmulSupported(core: Core, declaration: Declaration, isSer
     !problem &&
     checkType(core, "Matmul", a.T, MATMUL_INPUT_TYPES[core.chip.arch]!) &&
     checkType(core, t("the B of a Matmul on {0}", a.T.name), b.T, [a.T]) &&
-    checkType(core, t("the C of a Matmul on {0}", a.T.name), c.T, resultTypesOf(a.T))
+    checkType(
+      core,
+      t("the C of a Matmul on {0}", a.T.name),
+      c.T,
+      isInL0C(c) ? [accumulatorOf(a.T)] : resultTypesOf(a.T),
+    )
   );
 }
 
 function problemOf(
-  { chip, kind }: Core,
-  { types, config, constants, policy }: Declaration,
+  { chip, kind, launch }: Core,
+  { types, config, constants, policy, callbacks }: Declaration,
   isServed: boolean,
 ): string | undefined {
   if (!(chip.arch in MATMUL_INPUT_TYPES)) return t("{0} has no {1}.", chip.name, "Matmul");
   if (chip.arch !== "A2" && constants) return t("{0} has no {1}.", chip.name, "GetMatmulApiTiling");
   if (chip.arch !== "A2" && policy.name !== "MatmulPolicy") return t("{0} has no {1}.", chip.name, policy.name);
+  const isOuterProduct = config.scheduleType === ScheduleType.OUTER_PRODUCT;
+  if (chip.arch !== "A2" && isOuterProduct) return t("{0} has no {1}.", chip.name, "OUTER_PRODUCT");
+  if (chip.arch !== "A2" && config.isPartialOutput) return t("{0} has no {1}.", chip.name, "isPartialOutput");
+  const hasCallback = Boolean(callbacks.a || callbacks.b || callbacks.c);
   const lacking = [
-    ...(["doSpecialMDL", "enableMixDualMaster", "intraBlockPartSum", "isPartialOutput"] as const).filter(
-      (name) => config[name],
-    ),
-    ...(config.scheduleType === ScheduleType.OUTER_PRODUCT ? ["OUTER_PRODUCT"] : []),
+    // With no vector core beside it, a cube core is its own master anyway.
+    ...(config.enableMixDualMaster && launch.shape.kind === "mix" ? ["enableMixDualMaster"] : []),
+    ...(config.intraBlockPartSum ? ["intraBlockPartSum"] : []),
+    ...(hasCallback && isServed ? ["MatmulCallBackFunc (kernel.mix)"] : []),
+    ...(callbacks.c && (types.c.format !== CubeFormat.ND || isQuantised(types)) ? ["DataCopyOut (NZ, SetQuant…)"] : []),
   ];
   if (lacking.length > 0) return t("The Workbench's Matmul does not have {0}.", lacking.join(", "));
   const roles: [string, MatmulType][] = [
@@ -73,12 +83,14 @@ function problemOf(
         chip.name,
       );
     }
-    if (pos !== TPosition.GM && !isInUb(type) && !(isInL1(type) && (role !== "C" || !isServed))) {
+    const isKept = role === "C" && isInL0C(type) && !isServed && chip.arch === "A2";
+    if (pos !== TPosition.GM && !isInUb(type) && !isKept && !(isInL1(type) && (role !== "C" || !isServed))) {
       return t("The Workbench's Matmul does not take {0} at {1}.", role, positionName(pos));
     }
-    const formats = isInL1(type)
-      ? [CubeFormat.NZ]
-      : [CubeFormat.ND, CubeFormat.NZ, ...({ A: [CubeFormat.VECTOR], C: [CubeFormat.ND_ALIGN] }[role] ?? [])];
+    const formats =
+      isInL1(type) || isKept
+        ? [CubeFormat.NZ]
+        : [CubeFormat.ND, CubeFormat.NZ, ...({ A: [CubeFormat.VECTOR], C: [CubeFormat.ND_ALIGN] }[role] ?? [])];
     if (!formats.includes(format))
       return t("{0} at {1} cannot have the format {2}.", role, positionName(pos), CubeFormat[format]);
   }

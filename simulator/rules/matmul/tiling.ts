@@ -1,6 +1,6 @@
 // The constraints on a TCubeTiling. Each message starts with the field at fault. NaN, an unknown, breaks none.
 import { elementsPerBlock, ACCUMULATOR_BYTES, FRACTAL_LINES } from "../../api/cube/fractals";
-import type { MatmulConfig } from "../../api/matmul/config";
+import { IterateOrder, ScheduleType, type MatmulConfig } from "../../api/matmul/config";
 import {
   baseKUnit,
   biasBytes,
@@ -12,6 +12,7 @@ import {
   l1Bytes,
   rowsRunAlongK,
   SIDES,
+  tilesAtOnce,
   type Side,
 } from "../../api/matmul/footprints";
 import { NBUFFER_BLOCKS, stepsNest } from "../../api/matmul/host/l1-search";
@@ -73,7 +74,13 @@ export function tilingFaults(subject: TilingSubject): TilingFault[] {
   // Everything else is computed from these, so their faults come alone.
   const malformed = [...valueFaults(subject)];
   if (malformed.length > 0) return malformed.map(fatal);
-  const others = [...nBufferFaults(subject), ...shapeFaults(subject), ...stepFaults(subject), ...formatFaults(subject)];
+  const others = [
+    ...nBufferFaults(subject),
+    ...scheduleFaults(subject),
+    ...shapeFaults(subject),
+    ...stepFaults(subject),
+    ...formatFaults(subject),
+  ];
   return [
     ...[...alignmentFaults(subject), ...capacityFaults(subject)].map(fatal),
     ...others.map((message) => ({ message, isFatal: false })),
@@ -135,7 +142,7 @@ function* alignmentFaults({ tiling, types, config }: TilingSubject): Generator<s
   }
 }
 
-function* capacityFaults({ tiling, types, chip, isConstant }: TilingSubject): Generator<string> {
+function* capacityFaults({ tiling, types, chip, config, isConstant }: TilingSubject): Generator<string> {
   const { baseM, baseN, baseK, depthA1, depthB1 } = tiling;
   // A count of buffers that the static read does not know is at least 1.
   const dbL0C = tiling.dbL0C || 1;
@@ -156,7 +163,10 @@ function* capacityFaults({ tiling, types, chip, isConstant }: TilingSubject): Ge
     const count = tiling[db] || 1;
     yield* exceeds(l0, `${base} × baseK × ${db}`, [tiling[base], baseK, count], l0Bytes(types, side, tiling) * count);
   }
-  yield* exceeds(Memory.L0C, "baseM × baseN × dbL0C", [baseM, baseN, dbL0C], l0cBytes(tiling) * dbL0C);
+  const factors = [baseM, baseN, dbL0C];
+  if (tilesAtOnce(config, tiling) === 1)
+    yield* exceeds(Memory.L0C, "baseM × baseN × dbL0C", factors, l0cBytes(tiling) * dbL0C);
+  else yield* exceeds(Memory.L0C, "baseM × baseN × dbL0C × 2", [...factors, 2], l0cBytes(tiling) * dbL0C * 2);
   // A constant tiling always has isBias, so it is judged when a bias is set.
   if (tiling.isBias === 1 && !isConstant) yield* biasTableFaults(chip, baseN);
   const bytes = l1Bytes(types, isConstant ? { ...tiling, isBias: 0 } : tiling);
@@ -235,7 +245,9 @@ function* stepFaults({ tiling, config, types, isNBuffer }: TilingSubject): Gener
       );
     }
     const needed = ceilDiv(singleCoreK, baseK);
-    if (config.doMultiDataLoad && !isNBuffer && !isInL1(types[side]) && tiling[step] > 1 && needed > tiling[stepK]) {
+    const isSpecial = config.doSpecialMDL && side === "b" && !(tiling.stepN > 2) && tiling.iterateOrder !== 1;
+    const mustSpanK = config.doMultiDataLoad && !isNBuffer && !isSpecial && !isInL1(types[side]) && tiling[step] > 1;
+    if (mustSpanK && needed > tiling[stepK]) {
       yield t(
         "{0} is {1}, but MDL needs it to be 1 unless {2} covers all of K, which takes {3}.",
         step,
@@ -253,6 +265,20 @@ function* stepFaults({ tiling, config, types, isNBuffer }: TilingSubject): Gener
       stepKb,
       a,
       b,
+    );
+  }
+}
+
+function* scheduleFaults({ tiling, config, types }: TilingSubject): Generator<string> {
+  if (config.isPartialOutput && !config.doMultiDataLoad) yield t("isPartialOutput needs the MDL template.");
+  if (config.scheduleType !== ScheduleType.OUTER_PRODUCT) return;
+  if (config.iterateOrder === IterateOrder.UNDEF) yield t("OUTER_PRODUCT needs an iterateOrder in the config.");
+  const { singleCoreK, baseK } = tiling;
+  if (singleCoreK > baseK && (config.doMultiDataLoad || types.a.layout !== LayoutMode.NONE)) {
+    yield t(
+      "singleCoreK is {0}, but with MDL or a batch, OUTER_PRODUCT allows at most baseK, which is {1}.",
+      singleCoreK,
+      baseK,
     );
   }
 }

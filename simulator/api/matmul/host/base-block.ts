@@ -31,6 +31,17 @@ export function* baseBlocksOf(request: TilingRequest, split: Split): Generator<T
   const isAllowed = (block: Triple): boolean => fitsL0(request, block) && keepsLimits(request, split.share, block);
   const preferred = preferredBlock(request, split.fractals, N) ?? preferredBlock(request, split.fractals, M);
   if (preferred && isAllowed(preferred)) yield preferred;
+  // A fixed block that is larger than the share would leave part of the cube idle, so another split is better.
+  const { base, cores, single } = request;
+  const exceeds = (axis: number): boolean =>
+    base[axis] > alignUp(split.share[axis], lineUnit(request.types, SIDES[axis]));
+  if (
+    cores > 1 &&
+    !single.some((size) => size > 0) &&
+    !request.maxSingle.some((size) => size > 0) &&
+    [M, N].some(exceeds)
+  )
+    return;
   const [m, n] = split.share;
   const rank = ([baseM, baseN]: Triple): number[] => [m * ceilDiv(n, baseN) + n * ceilDiv(m, baseM), -baseN];
   yield* sizesAlong(request, M, m)

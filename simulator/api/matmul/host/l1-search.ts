@@ -93,6 +93,26 @@ class Planner {
     return aSpans && (!bSpans || this.trafficHolding(layout, M) < this.trafficHolding(layout, N)) ? 1 : 0;
   }
 
+  /**
+   * A step above 1 on the `slow` axis makes Iterate take tiles side by side, which the manual's order does not mention.
+   * The vendor's tiler does that freely; here it is kept only if it saves traffic and the caller has not fixed the order.
+   */
+  inPlainOrder(layout: Layout, slow: number, isFixed: boolean): Layout {
+    const fast = 1 - slow;
+    const savesTraffic = !this.spansK(layout[fast]) || layout[fast].step < this.tiles[fast];
+    const isShared = SIDES.some((side) => this.types[side].ibShare);
+    if (layout[slow].step === 1 || this.tiles[fast] === 1 || isShared || (savesTraffic && !isFixed)) return layout;
+    return layout.map((holding, axis) => (axis === slow ? { ...holding, step: 1, buffers: 2 } : holding));
+  }
+
+  /** The same with at least two tiles side by side on the `slow` axis, if there are two and that fits. */
+  paired(layout: Layout, slow: number): Layout | undefined {
+    if (layout[slow].step > 1 || this.tiles[slow] === 1) return layout;
+    const narrow = [M, N].map((axis) => ({ step: axis === slow ? 2 : 1, stepK: 1, buffers: 2 }));
+    const widened = layout.map((holding, axis) => (axis === slow ? { ...holding, step: 2 } : holding));
+    return [widened, narrow].find((each) => this.spare(each) >= 0);
+  }
+
   private spansK({ stepK }: Holding): boolean {
     return stepK >= this.tiles[K];
   }
@@ -192,20 +212,22 @@ class Planner {
 
 /** Nothing if not even one base block of each operand fits. */
 export function chooseL1(
-  { types, capacity, order }: Pick<TilingRequest, "types" | "capacity" | "order">,
+  { types, capacity, order, pairsTiles }: Pick<TilingRequest, "types" | "capacity" | "order" | "pairsTiles">,
   request: L1Request,
 ): L1Choice | undefined {
   const planner = new Planner(types, request, roomIn(types, request, capacity[Memory.L1]));
-  const layout = planner.best();
+  const best = planner.best();
+  if (!best) return undefined;
+  const iterateOrder = order ?? planner.orderOf(best);
+  const layout = pairsTiles
+    ? planner.paired(best, 1 - iterateOrder)
+    : planner.inPlainOrder(best, 1 - iterateOrder, order !== undefined);
   if (!layout) return undefined;
   const [a, b] = layout;
-  // A caller who fixes the order gets the tiles one after another in it, not several side by side.
-  const slow = order === undefined || SIDES.some((side) => types[side].ibShare) ? undefined : layout[1 - order];
-  if (slow && slow.step > 1) Object.assign(slow, { step: 1, buffers: 2 });
   return {
     ...{ stepM: a.step, stepN: b.step, stepKa: a.stepK, stepKb: b.stepK },
     ...{ depthA1: a.step * a.stepK * a.buffers, depthB1: b.step * b.stepK * b.buffers },
-    iterateOrder: order ?? planner.orderOf(layout),
+    iterateOrder,
   };
 }
 

@@ -7,7 +7,7 @@ import { tilingFaults } from "../../../rules/matmul/tiling";
 import { t } from "../../../text";
 import { TPosition } from "../../memory/positions";
 import { anyValue, defineStruct } from "../../structs";
-import { CFG_MDL, ScheduleType } from "../config";
+import { CFG_MDL, CFG_NORM, ScheduleType } from "../config";
 import { l0cBytes, l1Bytes } from "../footprints";
 import { CubeFormat, MatmulType, type MatmulTypes } from "../matmul-type";
 import { ORIGIN, TCubeTiling, type TilingOrigin } from "../tiling";
@@ -147,7 +147,7 @@ export abstract class MatmulApiTilingBase {
     return 0;
   }
 
-  /** Chooses the schedule. NBuffer33MatmulPolicy needs ScheduleType.N_BUFFER_33 here, before GetTiling. */
+  /** Chooses the schedule. NBuffer33MatmulPolicy and OUTER_PRODUCT need their ScheduleType here, before GetTiling. */
   SetMatmulConfigParams(params: MatmulConfigParams): void;
   /** The same, field by field. */
   SetMatmulConfigParams(
@@ -253,7 +253,7 @@ export abstract class MatmulApiTilingBase {
       shareL0CSize: l0cBytes(chosen),
     };
     // Long rows are the kernel's to allow, with intrinsicsCheck.
-    const config = { ...CFG_MDL, intrinsicsCheck: true };
+    const config = { ...(request.pairsTiles ? CFG_NORM : CFG_MDL), intrinsicsCheck: true };
     const [fault] = tilingFaults({ chip, cores: chip.vectorCores, types: request.types, config, tiling: fields });
     if (fault) {
       [this.failure, this.solution] = [fault.message, undefined];
@@ -288,6 +288,7 @@ export abstract class MatmulApiTilingBase {
       shape: [m === -1 ? M : m, n === -1 ? N : n, k === -1 ? Math.min(Ka, Kb) : k],
       cores: this.coresOn(chip.cubeCores),
       order: this.traverse === MatrixTraverse.NOSET ? undefined : this.traverse - 1,
+      pairsTiles: this.schedule === ScheduleType.OUTER_PRODUCT,
       isNBuffer: this.schedule === ScheduleType.N_BUFFER_33,
       capacity: chip.capacity.map(limited),
     };

@@ -3,7 +3,7 @@ import { describe, it } from "mocha";
 import { assertPasses, simulate } from "../../../support/simulate";
 
 /** The body gets GM tensors a, b and c, and helpers that place tensors and copy a matrix to L1 as NZ. */
-function run(constants: string, body: string, buffers: string, kind = "cube") {
+function run(constants: string, body: string, buffers: string, kind = "cube", chip = "Ascend910B1") {
   return simulate(`
     const ${constants};
     const up = (value, unit) => Math.ceil(value / unit) * unit;
@@ -19,7 +19,7 @@ function run(constants: string, body: string, buffers: string, kind = "cube") {
       ${body}
     });
     const small = (i) => ((i * 7 + (i >> 3)) % 9) - 4;
-    launch("l", k, () => { ${buffers}; return { blockDim: 1, args: [a, b, c] }; });`);
+    launch("l", k, () => { ${buffers}; return { chip: "${chip}", blockDim: 1, args: [a, b, c] }; });`);
 }
 
 const PLAIN = `const a = input("a", T, [M, K], small), b = input("b", T, [K, N], small), c = output("c", C, [M, N], matmulOf(a, b))`;
@@ -29,6 +29,11 @@ const LOAD_A = `for (let i = 0; i < up(M, 16) / 16; i++) LoadData(a2[i * 16 * up
 const HALVES = "T = half, C0 = 16, M = 30, N = 40, K = 70";
 const LOAD_HALVES = `toL1(a1, a, M, K); toL1(b1, b, K, N); sync(HardEvent.MTE2_MTE1); ${LOAD_A}
   for (let i = 0; i < 5; i++) LoadData(b2[i * 16 * 48], b1, { startIndex: i, repeatTimes: 3, srcStride: 5, ifTranspose: true });`;
+
+/** One element of a × b, by a plain loop. */
+function dot(row: string, column: string) {
+  return `Array.from({ length: K }, (_, k) => a.at((${row}) * K + k) * b.at(k * N + (${column}))).reduce((x, y) => x + y)`;
+}
 
 describe("the low-level cube calls", () => {
   it("multiply ragged halves, and keep the unwritten padding out of the result", () =>
@@ -97,7 +102,94 @@ describe("the low-level cube calls", () => {
     );
   });
 
+  // HF32 keeps 11 bits of the mantissa, so 2⁻¹² past a step is a tie. Each value is 1 + quarters × 2⁻¹³.
+  const roundings: [string, number[]][] = [
+    ["", [1, 2, 3, 4, 5, 6, 7, 8]],
+    ["SetHF32Mode(HF32Mode.ENABLE); SetHF32TransMode(HF32TransMode.NEAREST_EVEN);", [0, 0, 4, 4, 4, 8, 8, 8]],
+    ["SetHF32Mode(HF32Mode.ENABLE); SetHF32TransMode(HF32TransMode.NEAREST_ZERO);", [0, 0, 4, 4, 4, 4, 8, 8]],
+  ];
+  for (const [mode, quarters] of roundings) {
+    it(`round both operands of a float Mmad as ${mode || "the default"} says`, () => {
+      const body = `toL1(a1, a, M, K); toL1(b1, b, N, K); sync(HardEvent.MTE2_MTE1);
+        LoadData(a2, a1, { repeatTimes: 1 }); LoadData(b2, b1, { repeatTimes: 1 });
+        ${mode} ${MULTIPLY} SetHF32Mode(HF32Mode.DISABLE); ${STORE}`;
+      // Each value of A meets a -2 of B, and each value of B a 1 of A.
+      const buffers = `const near = (count) => 1 + count * 2 ** -13, rounded = [${quarters}];
+        const a = input("a", T, [M, K], (i) => (i % K === 0 ? near((i >> 3) % 8 + 1) : Number(i % K === 1)));
+        const b = input("b", T, [N, K], (i) => (i % K === 0 ? -2 : i % K === 1 ? near((i >> 3) % 8 + 1) : 0));
+        const c = output("c", C, [M, N], (i) => near(rounded[i % 8]) - 2 * near(rounded[(i >> 4) % 8]), { rtol: 0, atol: 0 })`;
+      assertPasses(run("T = float, C = float, M = 16, N = 16, K = 8", body, buffers));
+    });
+  }
+
+  const biasForms = {
+    "the bias overload": "Mmad(sums, a2, b2, table, { m: M, n: N, k: K });",
+    cmatrixSource: "Mmad(sums, a2, b2, { m: M, n: N, k: K, cmatrixInitVal: false, cmatrixSource: true });",
+  };
+  for (const [form, call] of Object.entries(biasForms)) {
+    it(`add a bias that went from half to float on its way to C2, with ${form}`, () => {
+      const body = `const row = new LocalTensor(T, TPosition.C1, 131072, 64), table = new LocalTensor(float, TPosition.C2, 0, 64);
+        DataCopy(row, b, 64); ${LOAD_HALVES} DataCopy(table, row, { blockCount: 1, blockLen: 2 });
+        sync(HardEvent.MTE1_M); ${call} ${STORE}`;
+      const buffers = PLAIN.replace("matmulOf(a, b)", `(i) => b.at(i % N) + ${dot("Math.floor(i / N)", "i % N")}`);
+      assertPasses(run(`C = float, ${HALVES}`, body, buffers));
+    });
+  }
+
+  it("send a result to L1 as NZ halves, and multiply it again", () => {
+    const body = `toL1(a1, a, M, K); toL1(b1, b, K, N); sync(HardEvent.MTE2_MTE1); ${LOAD_A}
+      for (let i = 0; i < 2; i++) LoadData(b2[i * 16 * N], b1, { startIndex: i, repeatTimes: 2, srcStride: 2, ifTranspose: true });
+      ${MULTIPLY} sync(HardEvent.M_FIX);
+      Fixpipe(a1, sums, { mSize: M, nSize: N, srcStride: M, dstStride: M, quantPre: QuantMode_t.F322F16, reluEn: true }, { config: CFG_NZ });
+      PipeBarrier(PIPE_ALL); ${LOAD_A} ${MULTIPLY} ${STORE}`;
+    const again = `Array.from({ length: N }, (_, j) => Math.max(0, ${dot("Math.floor(i / N)", "j")}) * b.at(j * N + (i % N))).reduce((x, y) => x + y)`;
+    assertPasses(
+      run(
+        "T = half, C = float, C0 = 16, M = 48, N = 32, K = 32",
+        body,
+        PLAIN.replace("matmulOf(a, b)", `(i) => ${again}`),
+      ),
+    );
+  });
+
+  it("unfold a strided window that packed fields describe", () => {
+    // A 2 × 2 filter with a stride of 2 across, on a map that is padded on the left; the last three taps of rows 4 to 19.
+    const body = `DataCopy(a1, a, 6 * 7 * 16); toL1(b1, b, N, K); sync(HardEvent.MTE2_MTE1);
+      SetFmatrix(6, 7, [1, 0, 0, 0], FmatrixMode.FMATRIX_LEFT); SetLoadDataPaddingValue(3);
+      LoadData(a2, a1, { channelSize: 16, extConfig: 48n | (16n << 16n) | (16n << 32n) | (4n << 48n), filterConfig: 0x010102020102 });
+      LoadData(b2, b1, { repeatTimes: 3, srcStride: 1 });`;
+    const buffers = `const a = input("a", T, [6, 7, 16], small), b = input("b", T, [N, K], small);
+      const c = output("c", C, [M, N], (i) => {
+        let sum = 0;
+        for (let k = 0; k < K; k++) {
+          const pixel = 4 + (i >> 4), tap = 1 + (k >> 4), y = (pixel >> 2) + (tap >> 1), x = 2 * (pixel % 4) + (tap % 2) - 1;
+          sum += (x < 0 ? 3 : a.at((y * 7 + x) * 16 + (k % 16))) * b.at((i % 16) * K + k);
+        }
+        return sum;
+      })`;
+    assertPasses(run("T = half, C = float, M = 16, N = 16, K = 48", body + MULTIPLY + STORE, buffers));
+  });
+
+  for (const [chip, result] of [
+    ["Ascend310P3", "float"],
+    ["Ascend910A", "half"],
+  ]) {
+    it(`copy a result from L0C to UB as ${result} on ${chip}`, () => {
+      const body = `const asNz = (to, from) => { for (let g = 0; g < 2; g++) DataCopy(to[g * 512], from[g * 16], { blockCount: 32, blockLen: 1, srcStride: 1 }); };
+        asNz(a1, a); asNz(b1, b); sync(HardEvent.MTE2_MTE1); ${LOAD_A}
+        for (let i = 0; i < 2; i++) LoadData(b2[i * 16 * N], b1, { startIndex: i, repeatTimes: 2, srcStride: 2, ifTranspose: true });
+        ${MULTIPLY} sync(HardEvent.M_V);
+        const tile = new LocalTensor(C, TPosition.CO2, 0, M * N);
+        DataCopy(tile, sums, { blockCount: 2, blockLen: 2 }, { blockMode: BlockMode.BLOCK_MODE_MATRIX, isRelu: true });
+        sync(HardEvent.V_MTE3); DataCopy(c, tile, M * N);`;
+      const inNz = `(i) => Math.max(0, ${dot("(i >> 4) % M", "16 * (i >> 9) + (i % 16)")})`;
+      const constants = `T = half, C = ${result}, C0 = 16, M = 32, N = 32, K = 32`;
+      assertPasses(run(constants, body, PLAIN.replace("matmulOf(a, b)", inNz), "cube", chip));
+    });
+  }
+
   const faults = [
+    ["api-misuse", "C = float", `${LOAD_HALVES} LoadData(a2, a1, { channelSize: 16, extConfig: 0x100010 });`],
     ["parameter-range", "C = half", LOAD_HALVES + MULTIPLY + STORE],
     ["unsupported", "C = float", LOAD_HALVES + MULTIPLY.replace("a2, b2", "a1, b2") + STORE],
     ["race", "C = float", LOAD_HALVES + MULTIPLY + STORE.replace("sync(HardEvent.M_FIX);", "")],

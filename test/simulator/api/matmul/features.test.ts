@@ -1,73 +1,17 @@
 import assert from "node:assert/strict";
 import { describe, it } from "mocha";
 import { Pipe } from "../../../../simulator/chips/pipes";
-import { assertPasses, simulate } from "../../../support/simulate";
+import { assertPasses } from "../../../support/simulate";
+import { ALL, run, SET, type Case } from "./small-product";
 
-interface Case {
-  /** Statements that make `mm`, and those that use it with aGm, bGm and cGm. */
-  make?: string;
-  body: string;
-  host?: string;
-  expected?: string;
-  kind?: string;
-  shape?: number[];
-  batches?: number[];
-  c?: string;
-  T?: string;
-  settings?: string;
-}
-
-function run({
-  make = "new Matmul(AB, AB, C)",
-  body,
-  host = "",
-  expected = "sum",
-  kind = "cube",
-  shape = [48, 32, 64],
-  batches = [1, 1],
-  c = "float",
-  T = "half",
-  settings = "",
-}: Case) {
-  return simulate(`
-    const [M, N, K] = [${shape}], [batchA, batchB] = [${batches}], T = ${T}, CT = ${c};
-    const { GM, VECIN, VECOUT, TSCM } = TPosition, { ND, NZ } = CubeFormat;
-    const AB = MatmulType(GM, ND, T), C = MatmulType(GM, ND, CT);
-    const bind = (pointer, dtype) => { const tensor = new GlobalTensor(dtype); tensor.SetGlobalBuffer(pointer.as(dtype)); return tensor; };
-    const sync = (event) => { SetFlag(event, 0); WaitFlag(event, 0); };
-    const product = (${kind === "mix1" ? "(fn) => kernel.mix(fn, { ratio: 1 })" : `kernel.${kind}`})((a, b, c, tiling) => {
-      const pipe = new TPipe(), mm = ${make};
-      REGIST_MATMUL_OBJ(pipe, GetSysWorkSpacePtr(), mm, tiling);
-      const aGm = bind(a, T), bGm = bind(b, T), cGm = bind(c, CT);
-      const buffer = (position, dtype, count) => { const made = new TBuf(position); pipe.InitBuffer(made, count * sizeof(dtype)); return made.Get(dtype); };
-      ${body}
-    });
-    launch("l", product, () => {
-      const api = new MultiCoreMatmulTiling(), tiling = new TCubeTiling();
-      api.SetDim(1); api.SetAType(GM, ND, T); api.SetBType(GM, ND, T); api.SetCType(GM, ND, CT); api.SetOrgShape(M, N, K); api.SetShape(M, N, K);
-      ${host}
-      if (api.GetTiling(tiling) === -1) throw new Error(api.GetLastError());
-      const a = input("a", T, [batchA, M, K], (i) => ((i * 7) % 11) - 5), b = input("b", T, [batchB, K, N], (i) => ((i * 5) % 7) - 3);
-      const c = inout("c", CT, [batchA, M, N], 1, (index) => {
-        const batch = Math.floor(index / (M * N)), i = Math.floor(index / N) % M, j = index % N;
-        let sum = 0;
-        for (let k = 0; k < K; k++) sum += a.at((batch * M + i) * K + k) * b.at((Math.floor((batch * batchB) / batchA) * K + k) * N + j);
-        return ${expected};
-      }, { rtol: 0, atol: 0 });
-      return { blockDim: tiling.usedCoreNum, args: [a, b, c, tiling], ${settings} };
-    });`);
-}
-
-const SET = "mm.SetTensorA(aGm); mm.SetTensorB(bGm);";
-const ALL = `${SET} mm.IterateAll(cGm);`;
 const BATCHED = "new Matmul(...[T, T, CT].map((dtype) => MatmulType(GM, ND, dtype, false, LayoutMode.NORMAL)))";
 const QUARTER = "0x3e800000n";
 
 const CASES: Record<string, Case> = {
   "splits K over cores and adds atomically": {
-    shape: [32, 32, 2048],
+    shape: [16, 16, 1024],
     host: "api.SetDim(4); api.EnableMultiCoreSplitK(true);",
-    body: "ASSERT(tiling.usedCoreNum === 4); const k = GetBlockIdx() * tiling.singleCoreK; mm.SetTensorA(aGm[k]); mm.SetTensorB(bGm[k * N]); mm.IterateAll(cGm, 1);",
+    body: "ASSERT(tiling.usedCoreNum === 2); const k = GetBlockIdx() * tiling.singleCoreK; mm.SetTensorA(aGm[k]); mm.SetTensorB(bGm[k * N]); mm.IterateAll(cGm, 1);",
     expected: "sum + 1",
   },
   "keeps the larger value with enAtomic 2": { body: `${SET} mm.IterateAll(cGm, 2);`, expected: "Math.max(1, sum)" },
@@ -130,6 +74,29 @@ const CASES: Record<string, Case> = {
     expected: "i >= 128 && j < 128 ? 1 : sum",
   },
   "runs on the cube core of a MIX kernel as MatmulImpl": { kind: "mix", make: "new MatmulImpl(AB, AB, C)", body: ALL },
+  "takes enableMixDualMaster in a cube kernel": {
+    make: "new Matmul(AB, AB, C, C, { ...CFG_NORM, enableMixDualMaster: true })",
+    body: ALL,
+  },
+  "runs Norm on a tiling whose stepM the host has set back to 1": {
+    host: "api.SetFixSplit(16, 16);",
+    adjust: "if (tiling.stepM !== 3) throw new Error('the tiler should hold all of A'); tiling.stepM = 1;",
+    body: ALL,
+  },
+  "leaves its tiles in the caller's part of L0C": {
+    shape: [32, 64, 64],
+    make: "new Matmul(AB, AB, MatmulType(TPosition.CO1, NZ, CT), C, { ...CFG_NORM, enUnitFlag: false })",
+    host: "api.SetFixSplit(32, 16);",
+    body: `const sums = buffer(TPosition.CO1, CT, M * N); ${SET}
+      for (let tile = 0; tile < 4; tile++) mm.Iterate(false, sums[tile * 32 * 16]);
+      sync(HardEvent.M_FIX); Fixpipe(cGm, sums, { mSize: M, nSize: N, srcStride: M, dstStride: N });`,
+  },
+  "gives each base block of K by itself with isPartialOutput": {
+    make: "new Matmul(AB, AB, C, C, { ...CFG_MDL, isPartialOutput: true })",
+    host: "api.SetFixSplit(16, 32, 16);",
+    body: `${SET} let parts = 0; while (mm.Iterate()) { mm.GetTensorC(cGm, 1); parts++; } ASSERT(parts === 3 * 4);`,
+    expected: "sum + 1",
+  },
   "runs on Ascend310P3": { body: ALL, settings: 'chip: "Ascend310P3"' },
   "runs on Ascend310B1": { body: ALL, settings: 'chip: "Ascend310B1"' },
 };
@@ -154,7 +121,22 @@ describe("Matmul", () => {
     assert.deepEqual(copied, [2 * (64 + 2 * 256) * 384, 2 * (64 + 256) * 384]);
   });
 
+  it("goes by a constant base block that differs from the host's, and warns", () => {
+    const shape = "{ singleCoreM: 48, singleCoreN: 32, singleCoreK: 64, basicM: 48, basicN: 16, basicK: 32 }";
+    const { problems, report } = run({
+      make: `new Matmul(AB, AB, C, C, GetMatmulApiTiling(AB, AB, C, C, GetMMConfig(MatmulConfigMode.CONFIG_NORM, ${shape})))`,
+      host: "api.SetFixSplit(16, 16, 32);",
+      body: ALL,
+    });
+    assert.deepEqual(
+      [report.status, ...problems.map(({ rule, severity }) => `${rule} ${severity}`)],
+      ["passed", "tiling warning"],
+    );
+    assert.match(problems[0].message, /baseM is 16 in the host's tiling, but 48/);
+  });
+
   const faults: [string, Case][] = [
+    ["api-misuse", { body: `${SET} mm.Iterate(false, buffer(TPosition.CO1, CT, M * N));` }],
     ["global-bounds", { body: "mm.SetTensorA(aGm[64]); mm.SetTensorB(bGm); mm.IterateAll(cGm);" }],
     ["api-misuse", { body: "mm.SetTensorA(aGm); mm.IterateAll(cGm);" }],
     ["api-misuse", { body: `${SET} mm.Iterate(true); mm.GetTensorC(cGm);` }],

@@ -38,9 +38,55 @@ describe("the tilers", () => {
     ]);
   });
 
-  it("split along M where the vendor's first Matmul sample counts on it", () => {
-    const square = tile([512, 512, 128], (tiler) => tiler.SetDim(2)).tiling;
-    assert.deepEqual([square.singleCoreM, square.singleCoreN], [256, 512]);
+  // What the tiler in the vendor's open source (cann/asc-devkit) returns for halves on Ascend910B1. Each row has
+  // M, N, K, SetDim, baseM, baseN and whether B is transposed; then the fields of CHOSEN.
+  const CHOSEN = "usedCoreNum singleCoreM singleCoreN baseM baseN baseK stepKa stepKb depthA1 depthB1 iterateOrder";
+  const VENDOR = [
+    [512, 512, 128, 2, -1, -1, 0, 2, 256, 512, 128, 256, 64, 2, 2, 4, 4, 0],
+    [512, 128, 128, 2, 128, 64, 0, 2, 512, 64, 128, 64, 128, 1, 1, 4, 1, 0],
+    [4096, 5120, 4096, 8, 64, 64, 0, 8, 512, 5120, 64, 64, 256, 4, 1, 8, 2, 0],
+    [4096, 5120, 4096, 40, 64, 64, 0, 40, 512, 1024, 64, 64, 256, 4, 1, 8, 2, 0],
+    [4096, 5120, 4096, 40, 128, 256, 0, 40, 512, 1024, 128, 256, 64, 8, 2, 16, 4, 0],
+    [8192, 8192, 8192, 24, 128, 256, 1, 24, 1024, 2731, 128, 256, 64, 2, 4, 4, 8, 0],
+    [128, 30720, 1024, 24, -1, -1, 0, 24, 128, 1280, 128, 256, 64, 16, 2, 16, 4, 1],
+    [768, 2048, 6144, 24, -1, -1, 0, 24, 128, 512, 128, 256, 64, 12, 1, 24, 2, 0],
+    [1024, 640, 256, 2, 256, 128, 0, 2, 512, 640, 256, 128, 64, 4, 1, 8, 2, 1],
+    [300, 515, 77, 6, -1, -1, 0, 6, 102, 264, 112, 256, 64, 2, 2, 2, 4, 0],
+    [1, 7168, 2048, 24, -1, -1, 1, 23, 1, 312, 16, 256, 64, 32, 4, 32, 8, 1],
+    [12288, 256, 128, 24, -1, -1, 0, 24, 512, 256, 128, 256, 64, 2, 2, 8, 2, 0],
+    [1882, 47, 512, 20, -1, -1, 0, 15, 378, 16, 192, 16, 64, 8, 8, 16, 8, 0],
+    [32, 32, 64, 8, -1, -1, 0, 1, 32, 32, 32, 32, 64, 1, 1, 1, 1, 0],
+    [2560, 2497, 199, 8, -1, -1, 1, 8, 640, 1256, 128, 256, 64, 2, 2, 4, 4, 0],
+    [272, 304, 4096, 1, -1, -1, 0, 1, 272, 304, 96, 320, 32, 32, 2, 64, 4, 0],
+  ];
+  it("choose as the vendor's tiler does", () => {
+    for (const [M, N, K, cores, baseM, baseN, isTransposed, ...expected] of VENDOR) {
+      const { tiling } = tile([M, N, K], (tiler) => {
+        tiler.SetDim(cores);
+        tiler.SetFixSplit(baseM, baseN, -1);
+        tiler.SetBType(GM, ND, api.half, isTransposed === 1);
+      });
+      const chosen = CHOSEN.split(" ").map((name) => tiling[name as keyof typeof tiling]);
+      assert.deepEqual(chosen, expected, `${M} × ${N} × ${K} on ${cores} cores`);
+    }
+  });
+
+  it("keep to the bounds and the alignment that they are given", () => {
+    const { tiling } = tile([1000, 3000, 512], (tiler) => {
+      tiler.SetDim(24);
+      tiler.SetAlignSplit(48, 80, -1);
+      tiler.SetSingleRange(200, -1, -1);
+      tiler.SetSplitRange(64, 96, 32, 32, 32, 32);
+    });
+    const { singleCoreM, singleCoreN, baseM, baseN, baseK, usedCoreNum } = tiling;
+    assert.deepEqual([singleCoreM % 48, singleCoreN % 80, baseK], [0, 0, 32]);
+    assert.ok(singleCoreM <= 200 && baseM >= 32 && baseM <= 64 && baseN >= 32 && baseN <= 96, JSON.stringify(tiling));
+    assert.equal(usedCoreNum, Math.ceil(1000 / singleCoreM) * Math.ceil(3000 / singleCoreN));
+  });
+
+  it("split otherwise where the first choice would leave a share smaller than the fixed base block", () => {
+    const { status, tiling } = tile([256, 512, 64], (tiler) => tiler.SetDim(24) + tiler.SetFixSplit(128, 256));
+    assert.deepEqual([status, tiling.usedCoreNum, tiling.singleCoreM, tiling.singleCoreN], [0, 4, 128, 256]);
   });
 
   it("return only tilings that cover the shape and pass the checker", () => {
@@ -137,6 +183,7 @@ function problemsOf(
 
 describe("the tiling rule", () => {
   const NBUFFER = "CFG_MDL, { policy: NBuffer33MatmulPolicy }";
+  const OUTER = "{ ...CFG_MDL, scheduleType: ScheduleType.OUTER_PRODUCT }";
   const constant = (shape: string): string =>
     `GetMatmulApiTiling(MatmulType(0, 0, half), MatmulType(0, 0, half), C, C, GetMMConfig(MatmulConfigMode.CONFIG_MDL, { ${shape} }))`;
 
@@ -184,6 +231,13 @@ describe("the tiling rule", () => {
     ["isTransposeA is true", {}, { use: "mm.SetTensorA(xGm, true);" }],
     ["enPartialSum", {}, { use: "mm.Iterate(true);" }],
     ["The tiling is null", { null: true }, { config: constant("basicM: 128, basicN: 256, basicK: 64") }],
+    [
+      "needs an iterateOrder",
+      { baseK: 192, baseN: 64, baseM: 64, stepKa: 1, stepKb: 1, depthA1: 1, depthB1: 1 },
+      { config: OUTER },
+    ],
+    ["at most baseK", {}, { config: OUTER.replace(" }", ", iterateOrder: 0 }") }],
+    ["dbL0C × 2", { stepN: 2 }, { config: "GetSpecialMDLConfig()" }],
     ["needs the MDL template", {}, { config: NBUFFER.replace("MDL", "NORM") }],
     ["needs A at TPosition.GM", {}, { config: NBUFFER, a: "TSCM, CubeFormat.NZ" }],
     ["not in MIX mode", {}, { config: NBUFFER, kind: "mix" }],
