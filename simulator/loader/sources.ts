@@ -1,5 +1,5 @@
-import { readFileSync, statSync } from "node:fs";
-import { dirname, resolve } from "node:path";
+import { readFileSync, realpathSync, statSync } from "node:fs";
+import { dirname, resolve, sep } from "node:path";
 import { LimitReached, type Limits } from "../limits";
 import type { Location } from "../machine/sites";
 import { t } from "../text";
@@ -32,14 +32,43 @@ export class Sources {
     if ((stats?.size ?? text.length) > this.limits.sourceKilobytes * 1024) {
       throw new LimitReached("sourceKilobytes", t("{0} is too large.", path), this.limits);
     }
-    return text ?? decodeSource(readFileSync(path));
+    // An editor ends a line at a bare carriage return too.
+    return (text ?? decodeSource(readFileSync(path))).replace(/\r(?!\n)/g, "\n");
   }
 
   /** The file that a relative import names, by TypeScript's rules. */
   resolveImport(specifier: string, importer: string): string | undefined {
     const base = resolve(dirname(importer), specifier);
     const candidates = [`${base}.ts`, base.replace(/\.js$/, ".ts"), base, resolve(base, "index.ts")];
-    return candidates.find((candidate) => this.read(candidate) !== undefined);
+    return this.find(candidates, dirname(importer));
+  }
+
+  /** The first of `candidates` that exists, for a file in `folder` that names it. */
+  find(candidates: readonly string[], folder: string): string | undefined {
+    const found = candidates.find((candidate) => this.read(candidate) !== undefined);
+    if (found === undefined || found in this.unsaved) return found;
+    const path = spelledAsOnDisk(found, folder);
+    this.consulted.add(path);
+    return path;
+  }
+}
+
+/**
+ * Windows and macOS find a file under any letter case, but the editor knows it by the one on disk. The part shared with
+ * `folder` is the editor's own spelling already.
+ */
+function spelledAsOnDisk(path: string, folder: string): string {
+  const [names, known] = [path.split(sep), folder.split(sep)];
+  const firstOwn = names.findIndex((name, index) => name !== known[index]);
+  try {
+    const real = realpathSync.native(path).split(sep);
+    const respell = (name: string, index: number): string => {
+      const onDisk = real.at(index - names.length);
+      return index >= firstOwn && onDisk?.toLowerCase() === name.toLowerCase() ? onDisk : name;
+    };
+    return names.map(respell).join(sep);
+  } catch {
+    return path;
   }
 }
 
