@@ -12,6 +12,12 @@ export interface NpyArray {
   data: Uint8Array;
 }
 
+interface NpyHeader extends Omit<NpyArray, "data"> {
+  order: string;
+  isFortran: boolean;
+  dataStart: number;
+}
+
 const MAGIC = Buffer.from("\x93NUMPY", "latin1");
 const KIND_NAMES: Record<string, string> = { f: "float", i: "int", u: "uint", b: "bool", c: "complex", V: "void" };
 
@@ -30,7 +36,9 @@ export function isNpy(bytes: Uint8Array): boolean {
   return MAGIC.equals(bytes.subarray(0, MAGIC.length));
 }
 
-export function parseNpy(bytes: Uint8Array): NpyArray {
+/** It needs only the start of the file. */
+export function parseNpyHeader(bytes: Uint8Array): NpyHeader {
+  if (isArchive(bytes)) throw new NpyError(t("it is a .npz archive; save the one array with numpy.save"));
   if (!isNpy(bytes) || bytes.length < 12) throw new NpyError(t("it does not start as a .npy file does"));
   const version = bytes[6];
   if (version < 1 || version > 3)
@@ -39,7 +47,11 @@ export function parseNpy(bytes: Uint8Array): NpyArray {
   const headerStart = version === 1 ? 10 : 12;
   const dataStart = headerStart + (version === 1 ? view.getUint16(8, true) : view.getUint32(8, true));
   if (dataStart > bytes.length) throw new NpyError(t("its header is cut short"));
-  const { order, type, isFortran, shape } = parseHeader(Buffer.from(bytes.subarray(headerStart, dataStart)).toString());
+  return { ...parseFields(Buffer.from(bytes.subarray(headerStart, dataStart)).toString()), dataStart };
+}
+
+export function parseNpy(bytes: Uint8Array): NpyArray {
+  const { order, type, isFortran, shape, dataStart } = parseNpyHeader(bytes);
   const size = Number(type.slice(1));
   const expected = shape.reduce((product, extent) => product * extent, size);
   if (bytes.length - dataStart !== expected) {
@@ -50,7 +62,11 @@ export function parseNpy(bytes: Uint8Array): NpyArray {
   return { type, shape, data: isFortran ? toRowMajor(data, shape, size) : data };
 }
 
-function parseHeader(header: string): { order: string; type: string; isFortran: boolean; shape: number[] } {
+function isArchive(bytes: Uint8Array): boolean {
+  return Buffer.from("PK\x03\x04").equals(bytes.subarray(0, 4));
+}
+
+function parseFields(header: string): Omit<NpyHeader, "dataStart"> {
   const description = /["']descr["']\s*:\s*["']([<>|=]?)([fiubcV][1-9]\d?)["']/.exec(header);
   const fortran = /["']fortran_order["']\s*:\s*(True|False)/.exec(header);
   const extents = /["']shape["']\s*:\s*\(([\d\s,L]{0,1000})\)/.exec(header);

@@ -1,7 +1,9 @@
 import assert from "node:assert/strict";
-import { readFileSync } from "node:fs";
-import { join } from "node:path";
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join, resolve } from "node:path";
 import fc from "fast-check";
+import { zipSync } from "fflate";
 import { describe, it } from "mocha";
 import { NpyError, npyHeader, parseNpy } from "../../../simulator/launch/npy";
 import { range } from "../../support/on-chip";
@@ -22,7 +24,7 @@ function idle(buffers: string, settings = "", options?: Options) {
 }
 
 function fromFile(name: string, dtype = "float", shape = "2, 3, 4") {
-  return idle(`return [inout("x", ${dtype}, [${shape}], file(${JSON.stringify(join(FIXTURES, name))}))];`);
+  return idle(`return [inout("x", ${dtype}, [${shape}], file(${JSON.stringify(resolve(FIXTURES, name))}))];`);
 }
 
 function messageOf({ problems }: ReturnType<typeof idle>, line = 3) {
@@ -51,6 +53,24 @@ describe("data files", () => {
     );
     assert.match(messageOf(fromFile("v1.npy", "float", "4, 3, 2")), /\[2, 3, 4\].*\[4, 3, 2\]/);
     assert.match(messageOf(fromFile("absent.bin")), /there is no .*absent\.bin/);
+  });
+
+  it("knows a .npy by its content, and says what other files of NumPy's are", () => {
+    const folder = mkdtempSync(join(tmpdir(), "ascendc-data-"));
+    const saved = (name: string, ...parts: Uint8Array[]) => {
+      writeFileSync(join(folder, name), Buffer.concat(parts));
+      return fromFile(join(folder, name));
+    };
+    const npy = readFileSync(join(FIXTURES, "v1.npy"));
+    try {
+      assert.deepEqual(saved("renamed.bin", npy).output("x"), fromFile("raw.bin").output("x"));
+      const large = saved("large.npy", npyHeader("f8", [1000, 100]), new Uint8Array(800_000));
+      assert.match(messageOf(large), /holds float64 \[1000, 100\], which does not fit x \(float \[2, 3, 4\]\)/);
+      assert.match(messageOf(saved("x.npz", zipSync({ "x.npy": npy }))), /is a \.npz archive/);
+      assert.match(messageOf(saved("twice.npy", npy, npy)), /promises 96 B of data, but it has 320 B/);
+    } finally {
+      rmSync(folder, { recursive: true });
+    }
   });
 
   it("writes the header that NumPy writes", () => {
