@@ -1,6 +1,7 @@
 // The static read: follows a file's kernels with constants alone, and runs none of the user's code.
 import type { Chip } from "../../simulator/chips/chips";
 import { LimitReached } from "../../simulator/limits";
+import { SourceFault } from "../../simulator/loader/compiled-module";
 import type { Sources, SourceUnit } from "../../simulator/loader/sources";
 import { setHostChip } from "../../simulator/machine/context";
 import { locationOf } from "../../simulator/machine/sites";
@@ -11,6 +12,7 @@ import type { Analysis, KernelFacts, LaunchFacts } from "./analysis";
 import { KernelDefinition, type LaunchDefinition } from "./api/declarations";
 import { ForeignKernel } from "./language/modules";
 import { chooseChips, readLaunchChips } from "./launch-chips";
+import { startOf } from "./parse";
 import type { Probe } from "./probe";
 import { readKernel } from "./read-kernel";
 import { Reader, type Budget } from "./reader";
@@ -34,11 +36,11 @@ export function analyse(file: string, sources: Sources, chip: Chip, options: Ana
     if (isAscendCpp(file, text)) return analyseCpp(file, sources, chip, options);
     return analyseUnit({ path: file, text }, sources, chip, options);
   } catch (thrown) {
-    if (!(thrown instanceof LimitReached)) throw thrown;
-    const start = { file, line: 1, column: 1, endLine: 1, endColumn: 1 };
+    if (!(thrown instanceof LimitReached || (thrown instanceof SourceFault && thrown.rule === limit))) throw thrown;
+    const place = (thrown instanceof SourceFault && thrown.location) || startOf(file);
     const finding = { rule: limit.id, severity: limit.severity, message: thrown.message, launches: [], related: [] };
     const files = [...sources.consulted];
-    return { findings: [{ ...finding, ...start }], kernels: [], launches: [], files };
+    return { findings: [{ ...finding, ...place }], kernels: [], launches: [], files };
   }
 }
 

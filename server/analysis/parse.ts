@@ -1,6 +1,9 @@
 // Parses a file, and cuts out what does not parse. The parser's own recovery would guess, and a guess could be reported.
 import ts from "typescript";
+import type { Limits } from "../../simulator/limits";
+import { checkNesting, tooDeep } from "../../simulator/loader/compile";
 import type { SourceUnit } from "../../simulator/loader/sources";
+import type { Location } from "../../simulator/machine/sites";
 
 export interface ParsedUnit {
   unit: SourceUnit;
@@ -16,6 +19,22 @@ type Lines = [start: number, end: number];
 const CACHED_FILES = 32;
 const MAX_CUTS_TRIED = 16;
 const cache = new Map<string, Omit<ParsedUnit, "unit"> & { text: string }>();
+
+/** Refuses code that is nested too deeply, as a run does. Translated code has had that check. */
+export function parseWithin(limits: Limits, unit: SourceUnit): ParsedUnit {
+  if (unit.origin) return parseUnit(unit);
+  try {
+    const parsed = parseUnit(unit);
+    checkNesting(unit, parsed.file, limits);
+    return parsed;
+  } catch (thrown) {
+    throw thrown instanceof RangeError ? tooDeep(startOf(unit.path), limits) : thrown;
+  }
+}
+
+export function startOf(file: string): Location {
+  return { file, line: 1, column: 1, endLine: 1, endColumn: 1 };
+}
 
 export function parseUnit(unit: SourceUnit): ParsedUnit {
   const { path, text } = unit;

@@ -9,6 +9,7 @@ import type { Rule } from "../../simulator/rules/rule";
 import { ApiCaller } from "./api/api-caller";
 import type { KernelDefinition, LaunchDefinition } from "./api/declarations";
 import { Modules } from "./language/modules";
+import { startOf } from "./parse";
 import type { Probe } from "./probe";
 import { Flow, GIVE_UP } from "./state/flow";
 import { Heap } from "./state/heap";
@@ -55,8 +56,7 @@ export class Reader {
     readonly chip: Chip,
     readonly probe?: Probe,
   ) {
-    const start = { file: entry, line: 1, column: 1, endLine: 1, endColumn: 1 };
-    this.sites = [{ ...start, callee: "", argumentNames: [], resultName: "", ignoredRules: [] }];
+    this.sites = [{ ...startOf(entry), callee: "", argumentNames: [], resultName: "", ignoredRules: [] }];
     this.modules = new Modules(this, sources);
     this.log = new StaticLog(this.sites, (rule) => this.confidenceIn(rule));
   }

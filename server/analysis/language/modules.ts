@@ -1,7 +1,7 @@
 import ts from "typescript";
 import { isRelativeImport, type Sources, type SourceUnit } from "../../../simulator/loader/sources";
 import { apiExport } from "../api/exports";
-import { parseUnit, type ParsedUnit } from "../parse";
+import { parseWithin, type ParsedUnit } from "../parse";
 import type { Reader } from "../reader";
 import { survives } from "../state/flow";
 import { Scope, typeKey, Variable } from "../state/scope";
@@ -39,7 +39,7 @@ export class Modules {
   }
 
   load(unit: SourceUnit): Exports {
-    const source = parseUnit(unit);
+    const source = parseWithin(this.sources.limits, unit);
     const { statements } = source.file;
     const scope = new Scope(this.reader, source, { self: undefined });
     const named = new Map<string, () => Variable | undefined>();
