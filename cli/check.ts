@@ -1,5 +1,5 @@
-import { readdirSync } from "node:fs";
-import { join, resolve } from "node:path";
+import { existsSync, readdirSync } from "node:fs";
+import { basename, dirname, join, resolve } from "node:path";
 import { analyse } from "../server/analysis/analyse";
 import { combineFindings } from "../server/analysis/combine";
 import { isAscendCpp, loadCppParser } from "../server/cpp";
@@ -23,7 +23,7 @@ interface CheckOptions extends SimulationOptions {
 
 export async function check(paths: string[], options: CheckOptions): Promise<number> {
   const limits = { ...DEFAULT_LIMITS, ...options.limit };
-  const files = [...new Set(paths.flatMap((path) => kernelFilesAt(path, limits)))];
+  const files = [...new Set(paths.flatMap(expand).flatMap((path) => kernelFilesAt(path, limits)))];
   const scripts = files.filter((file) => file.endsWith(".ts"));
   const dryRuns = options.static
     ? Promise.resolve([])
@@ -61,13 +61,22 @@ async function dryRun(
   return results;
 }
 
+/** The shells of Windows leave a `*` in a file name to the program. */
+function expand(path: string): string[] {
+  const [folder, name] = [dirname(path), basename(path)];
+  if (!name.includes("*") || existsSync(path) || !existsSync(folder)) return [path];
+  const pattern = new RegExp(`^${name.replace(/[^\w*]/g, "\\$&").replaceAll("*", ".*")}$`);
+  const matches = readdirSync(folder).filter((entry) => pattern.test(entry));
+  return matches.length > 0 ? matches.sort().map((entry) => join(folder, entry)) : [path];
+}
+
 function kernelFilesAt(path: string, limits: Limits): string[] {
   if (readableStats(path).isDirectory()) {
     const found = search(resolve(path), limits);
     if (found.length === 0) throw new UsageError(`there is no kernel file in ${path}`);
     return found;
   }
-  if (/\.(ts|asc|cpp|cc|cxx)$/i.test(path)) return [resolve(path)];
+  if (path.endsWith(".ts") || /\.(asc|cpp|cc|cxx)$/i.test(path)) return [resolve(path)];
   throw new UsageError(`${path} is not a kernel file: *.asc.ts, *.asc or *.cpp`);
 }
 
@@ -83,7 +92,7 @@ function search(folder: string, limits: Limits): string[] {
 }
 
 function isKernelFile(path: string, limits: Limits): boolean {
-  if (/\.asc(\.ts)?$/i.test(path)) return true;
+  if (path.endsWith(".asc.ts") || /\.asc$/i.test(path)) return true;
   try {
     return /\.(cpp|cc|cxx)$/i.test(path) && isAscendCpp(path, new Sources({}, limits).read(path) ?? "");
   } catch (thrown) {

@@ -1,4 +1,14 @@
-import { lstatSync, mkdirSync, mkdtempSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
+import {
+  closeSync,
+  lstatSync,
+  mkdirSync,
+  mkdtempSync,
+  openSync,
+  renameSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { exportCpp, type ExportedFile } from "../bridge/export";
 import { formatFindings } from "./format/text";
@@ -41,6 +51,8 @@ export function writeAll(folder: string, files: ExportedFile[], force = false): 
     const existing = lstatSync(target, { throwIfNoEntry: false });
     if (existing?.isDirectory()) throw new UsageError(`${target} is a folder`);
     if (existing && !force) throw new UsageError(`${target} exists; add --force to replace it`);
+    // Windows does not replace a file that another program holds, which must show before any other is replaced.
+    if (existing?.isFile()) closeSync(openSync(target, "r+"));
   }
   const created: (string | undefined)[] = [];
   try {

@@ -1,6 +1,7 @@
-import { mkdirSync, writeFileSync } from "node:fs";
+import { lstatSync, mkdirSync } from "node:fs";
 import { dirname } from "node:path";
 import { importCpp } from "../bridge";
+import { writeWhole } from "../server/profiles/write-whole";
 import { formatFindings } from "./format/text";
 import type { SimulationOptions } from "./options";
 import { printLines } from "./report";
@@ -26,7 +27,7 @@ export async function importKernel(path: string, options: ImportOptions): Promis
     templateArgs: templateArg,
     tilingKey,
   });
-  if (text) write(out, text, force);
+  if (text) await write(out, text, force);
   printLines([
     ...(findings.length > 0 ? formatFindings(findings) : []),
     text ? `Wrote ${out}` : "Nothing was written.",
@@ -34,12 +35,9 @@ export async function importKernel(path: string, options: ImportOptions): Promis
   return text ? exitStatusOf(findings) : 1;
 }
 
-function write(path: string, text: string, force = false): void {
-  mkdirSync(dirname(path), { recursive: true });
-  try {
-    writeFileSync(path, text, { flag: force ? "w" : "wx" });
-  } catch (thrown) {
-    if ((thrown as NodeJS.ErrnoException).code !== "EEXIST") throw thrown;
+async function write(path: string, text: string, force = false): Promise<void> {
+  if (!force && lstatSync(path, { throwIfNoEntry: false }))
     throw new UsageError(`${path} exists; add --force to replace it`);
-  }
+  mkdirSync(dirname(path), { recursive: true });
+  await writeWhole(path, text);
 }

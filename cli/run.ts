@@ -1,4 +1,5 @@
 import type { Job } from "../simulator/launch/job";
+import { DEFAULT_LIMITS } from "../simulator/limits";
 import type { SimulationOptions } from "./options";
 import { findingsOf, printReport } from "./report";
 import { launchProgress, withSimulator } from "./simulator";
@@ -31,7 +32,8 @@ export async function run(path: string, options: RunOptions): Promise<number> {
   if (hasLoaded && result.results.length === 0) {
     throw new UsageError(`${path} has no launch. Add one: launch("name", kernel, () => ({ blockDim, args }))`);
   }
-  if (keepsFiles) await (await import("./out-files")).writeOutFiles(out, result.results);
+  if (keepsFiles)
+    await (await import("./out-files")).writeOutFiles(out, result.results, { ...DEFAULT_LIMITS, ...limits });
   printReport(
     options.format,
     findings,

@@ -16,6 +16,8 @@ export const DEFAULT_LIMITS = {
   nesting: 200,
   includeDepth: 64,
   macroTokens: 2_000_000,
+  traceInstructions: 500_000,
+  reportInstructions: 4_000_000,
 };
 
 export type Limits = typeof DEFAULT_LIMITS;

@@ -50,7 +50,9 @@ export function formatLaunch(report: LaunchReport): string[] {
         .split("\n")
         .map((line) => `[${core}] ${line}`),
     ),
-    ...(droppedPrints > 0 ? [`${formatCount(droppedPrints, "more print")} dropped at the limit "printKilobytes"`] : []),
+    ...(droppedPrints > 0
+      ? [`${formatCount(droppedPrints, "more print")} dropped; raise --limit printKilobytes=N`]
+      : []),
   ];
   const heading = `${styled("bold", printable(name))}: ${styled(STATUS_STYLES[status], status)}${setting}`;
   return [heading, ...details.map((line) => `  ${line}`), ""];

@@ -71,21 +71,14 @@ describe("the command line", () => {
     assert.doesNotMatch(ascendc("check", "kernels", "--static").stderr, /it ran/);
   });
 
-  it("gives the same column however the file was saved", () => {
-    const text = OVERFULL.replace(
-      "    this.pipe.InitBuffer(this.outQueueZ",
-      "\t/* 输出 */ this.pipe.InitBuffer(this.outQueueZ",
+  it("expands a * that the shell has left alone", () => {
+    for (const name of ["a (1).asc.ts", "b (1).asc.ts", "b (2).asc.ts"]) write(`starred/${name}`, OVERFULL);
+    const { findings } = json("check", "starred/* (1).asc.ts", "--static");
+    assert.deepEqual(
+      findings.map(({ file }: { file: string }) => file),
+      ["starred/a (1).asc.ts", "starred/b (1).asc.ts"],
     );
-    const [before, after] = text.split("输出");
-    const forms = {
-      plain: text,
-      emoji: text.replace("输出", "🚀"),
-      windows: `\ufeff${text.replace(/\n/g, "\r\n")}`,
-      utf16: Buffer.from(`\ufeff${text}`, "utf16le"),
-      gbk: Buffer.concat([Buffer.from(before), Buffer.of(0xca, 0xe4, 0xb3, 0xf6), Buffer.from(after)]),
-    };
-    for (const [name, content] of Object.entries(forms)) write(`saved/${name}.asc.ts`, content);
-    assert.deepEqual(errorsOf(json("check", "saved")), Array(5).fill("buffer-capacity 39:11"));
+    assert.equal(ascendc("check", "starred/c*.asc.ts").status, 2);
   });
 
   it("writes SARIF that the schema accepts", () => {

@@ -2,8 +2,9 @@ import { execFileSync } from "node:child_process";
 
 /** The live children of a process, and its own resident memory in bytes. */
 export function inspect(pid: number) {
+  // Windows gives a console program a host process of its own, which is no child of ours.
   const script =
-    "Get-CimInstance Win32_Process | % { '{0} {1} {2} R' -f $_.ProcessId, $_.ParentProcessId, ($_.WorkingSetSize -shr 10) }";
+    "Get-CimInstance Win32_Process | ? Name -ne 'conhost.exe' | % { '{0} {1} {2} R' -f $_.ProcessId, $_.ParentProcessId, ($_.WorkingSetSize -shr 10) }";
   const listing =
     process.platform === "win32"
       ? execFileSync("powershell", ["-NoProfile", "-Command", script], { encoding: "utf8" })
