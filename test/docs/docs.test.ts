@@ -1,52 +1,68 @@
-// docs/rules.md runs its own examples, in test/rules.
+// What the manual's prose names. samples.test.ts runs its blocks of code.
 import assert from "node:assert/strict";
-import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { existsSync, readdirSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { describe, it } from "mocha";
-import manifest from "../../package.json";
 import { DEFAULT_LIMITS } from "../../simulator/limits";
 import { sandbox } from "../cli/support";
-import { assertPasses, ROOT, simulate } from "../support/simulate";
+import { ROOT } from "../support/simulate";
+import { assertNpmCommand } from "./npm-commands";
+import { PAGES, textOf, wordsOf } from "./pages";
 
-const PAGES = [...readdirSync(ROOT), ...readdirSync(join(ROOT, "docs")).map((name) => `docs/${name}`)].filter((name) =>
-  name.endsWith(".md"),
-);
-
-function textOf(page: string) {
-  return readFileSync(join(ROOT, page), "utf8");
-}
-
-function blocksOf(page: string, language: string) {
-  return [...textOf(page).matchAll(new RegExp(`^\`\`\`${language}\\n([^]*?)^\`\`\``, "gm"))].map((match) => match[1]);
+function spansIn(page: string) {
+  return [
+    ...textOf(page)
+      .replace(/```[^]*?```/g, "")
+      .matchAll(/`([^`]+)`/g),
+  ].map(([, span]) => span);
 }
 
 describe("the docs", () => {
   const { ascendc } = sandbox();
-  const lines = PAGES.flatMap((page) => blocksOf(page, "sh")).flatMap((block) =>
-    block
-      .replace(/\s+#.*/g, "")
-      .trim()
-      .split("\n"),
-  );
+  const spans = [...new Set(PAGES.flatMap(spansIn))];
 
-  for (const command of new Set(
-    lines.map((line) => line.replace(/^npx /, "")).filter((line) => line.startsWith("ascendc ")),
-  )) {
-    it(`run: ${command}`, () => {
-      const args = [...command.matchAll(/"([^"]*)"|\S+/g)].map((match) => match[1] ?? match[0]);
-      const { status, stdout, stderr } = ascendc(...args.slice(1));
-      assert.equal(status, 0, stdout + stderr);
-    });
-  }
+  it("name only npm commands that exist", () => {
+    for (const span of spans.filter((text) => text.startsWith("npm "))) assertNpmCommand(wordsOf(span));
+  });
 
-  it("run the kernel of the language page", () => assertPasses(simulate(blocksOf("docs/language.md", "ts")[0])));
-
-  it("name only npm scripts that exist", () => {
-    const named = PAGES.flatMap((page) => textOf(page).match(/(?<=npm run )[a-z]+/g) ?? []);
+  it("name only files of the source that exist", () => {
+    const folders = readdirSync(ROOT).filter((name) => !["dist", "generated", "node_modules"].includes(name));
+    const paths = spans.filter(
+      (span) => /^[\w-]+\/[\w./-]*\.(tsx?|json|txt)$/.test(span) && folders.includes(span.split("/")[0]),
+    );
     assert.deepEqual(
-      named.filter((name) => !(name in manifest.scripts)),
+      paths.filter((path) => !existsSync(join(ROOT, path))),
       [],
     );
+  });
+
+  it("give every command and option of the command line, and no other", () => {
+    const commands = ascendc("--help")
+      .stdout.split("Commands:")[1]
+      .match(/(?<=^ {2})(?!help)\w+/gm)!;
+    const flagsIn = (text: string) =>
+      [...new Set(text.match(/--[a-z][\w-]*/g))].filter((flag) => flag !== "--help").sort();
+    for (const command of commands) {
+      const rows = textOf("docs/cli.md")
+        .split("\n")
+        .filter((line) => line.startsWith(`| \`${command}`));
+      const shared = command === "lsp" ? "" : "--chip --limit";
+      assert.deepEqual(flagsIn(`${rows} ${shared}`), flagsIn(ascendc(command, "--help").stdout), command);
+    }
+  });
+
+  it("give the same commands and figures in both READMEs", () => {
+    const [english, chinese] = ["README.md", "README.zh-CN.md"].map((page) => {
+      const [start, , figures] = textOf(page).split(/^## /m);
+      return [
+        start.match(/^np[mx] [^#\n]*/gm),
+        figures
+          .replaceAll(/(?<=\d),(?=\d{3})/g, "")
+          .match(/\d+(\.\d+)?/g)!
+          .sort(),
+      ];
+    });
+    assert.deepEqual(chinese, english);
   });
 
   it("link only to files that exist", () => {
