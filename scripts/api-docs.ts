@@ -34,6 +34,11 @@ shows each call's overloads. "A2" includes A3. A call with no chips listed exist
 Library functions compute in doubles and round once, so their last bits can differ from the chip's polynomials. Their time
 is a count of basic instructions, and only roughly that of the vendor's routines.`;
 
+const NOT_SUPPORTED = `## Not supported
+
+These names from the vendor's manual have no TypeScript form. Some are for other chips, or make sense only in C++.
+Calling one gives an \`unsupported\` finding.`;
+
 export async function renderApiDocs(): Promise<string> {
   const entries = [...apiReference().values()];
   const sections = Object.entries(AREAS).map(([area, title]) => {
@@ -44,7 +49,7 @@ export async function renderApiDocs(): Promise<string> {
   });
   const known = new Set(entries.flatMap(({ name }) => name.split(".")));
   const missing = VENDOR_NAMES.filter((name) => !known.has(name)).join(", ");
-  const unsupported = `## Not supported\n\nThese names from the vendor's manual have no TypeScript form. Some are for other chips, or make sense only in C++. Calling one gives an \`unsupported\` finding.\n\n${missing.replace(/_/g, "\\_")}.`;
+  const unsupported = `${NOT_SUPPORTED}\n\n${missing.replace(/_/g, "\\_")}.`;
   return format([INTRODUCTION, ...sections, unsupported].join("\n\n"), {
     parser: "markdown",
     printWidth: 120,

@@ -13,6 +13,13 @@ const TASKS = {
   ci: "scripts/ci.ts",
 };
 
+const NO_COMPILER = `
+There is no g++ on the PATH, so the tests that compile C++ will fail. To install it:
+  Debian, Ubuntu   sudo apt-get install g++ make
+  macOS            xcode-select --install
+  Windows          install MinGW-w64, and add its bin folder to the PATH
+`;
+
 function node(...args) {
   const { status } = spawnSync(process.execPath, args, { cwd: ROOT, stdio: "inherit" });
   if (status !== 0) process.exit(status ?? 1);
@@ -40,6 +47,11 @@ if (major < 20 || (major === 20 && minor < 19)) {
 }
 
 const [task, ...args] = process.argv.slice(2);
+if (["test", "ci"].includes(task) && spawnSync("g++", ["--version"]).error) {
+  // Said again at the end, where the failures are read.
+  console.error(NO_COMPILER);
+  process.on("exit", (status) => status && console.error(NO_COMPILER));
+}
 // No dependency needs its install script, and some of those scripts download binaries.
 if (!isInstalled())
   node(process.env.npm_execpath, "ci", "--include=dev", "--ignore-scripts", "--no-audit", "--no-fund");

@@ -1,5 +1,6 @@
 // `npm start`: builds, runs the add example, packs the VSIX, and opens VS Code on the examples.
 import { spawn } from "node:child_process";
+import { once } from "node:events";
 import { dirname, join, relative } from "node:path";
 import { buildAll } from "./build";
 import { layOutExtension, packExtension } from "./package";
@@ -25,7 +26,9 @@ runMain(async () => {
   await layOutExtension(extension);
   const args = [`--extensionDevelopmentPath=${extension}`, examples, join(examples, "add.asc.ts")];
   const env = { ...process.env, ELECTRON_RUN_AS_NODE: undefined };
-  spawn(code, args, { detached: true, stdio: "ignore", env }).unref();
+  const editor = spawn(code, args, { detached: true, stdio: "ignore", env });
+  await once(editor, "spawn");
+  editor.unref();
 });
 
 /** On Windows `code` is a batch file, which would need a shell; the program itself is one folder up. */

@@ -2,6 +2,7 @@
 import { existsSync, mkdirSync, writeFileSync } from "node:fs";
 import { homedir } from "node:os";
 import { join } from "node:path";
+import { findOnPath } from "../support/paths";
 import { npm } from "../support/processes";
 
 const CODE_SERVER = "code-server@4.100.3";
@@ -12,6 +13,7 @@ export function installBrowserEditor(): string {
   const server = join(folder, "node_modules", "code-server");
   const marker = join(folder, ".installed");
   if (!existsSync(marker)) {
+    checkBuildTools();
     console.error(`Installing VS Code for the browser into ${folder}. This happens once, and takes about a minute.`);
     mkdirSync(folder, { recursive: true });
     writeFileSync(join(folder, "package.json"), '{ "private": true }\n');
@@ -26,6 +28,15 @@ export function installBrowserEditor(): string {
     writeFileSync(marker, "");
   }
   return join(server, "out", "node", "entry.js");
+}
+
+/** Without them, npm fails a minute later with pages of node-gyp's output. Windows keeps its compiler off the PATH. */
+function checkBuildTools(): void {
+  if (process.platform === "win32") return;
+  const tools = [["g++", "c++", "clang++"], ["make"], ["python3", "python"]];
+  const missing = tools.filter((names) => !findOnPath(...names)).map(([name]) => name);
+  if (missing.length > 0)
+    throw new Error(`Installing VS Code for the browser needs ${missing.join(" and ")} on the PATH.`);
 }
 
 function npmIn(cwd: string, ...args: string[]): void {

@@ -1,15 +1,12 @@
 // The npm package, installed outside the checkout in the two ways that the manual names.
 import assert from "node:assert/strict";
-import { cpSync, mkdirSync, mkdtempSync, readdirSync, realpathSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { basename, join } from "node:path";
+import { cpSync, mkdirSync, readdirSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { after, before, describe, it } from "mocha";
 import { ROOT } from "../../scripts/support/paths";
 import { npm, run } from "../../scripts/support/processes";
-
-const QUIET = { stdio: "pipe", maxBuffer: 2 ** 26 } as const;
-const NOT_SOURCE = [".git", ".vscode-test", "node_modules", "dist", "generated"];
+import { copySource, makeScratch, QUIET, removeScratch } from "./support";
 
 const CPP_LAUNCH = `import { input, half, launch } from "ascendc";
 import { from_cpp } from "./one.cpp";
@@ -33,7 +30,7 @@ const SOURCES: Record<string, (scratch: string) => string> = {
   /** A repository of the files as they are now, whether or not they are committed. */
   "a local git URL"(scratch) {
     const cwd = join(scratch, "repository");
-    cpSync(ROOT, cwd, { recursive: true, filter: (path) => path === ROOT || !NOT_SOURCE.includes(basename(path)) });
+    copySource(cwd);
     const identity = ["-c", "user.name=Test", "-c", "user.email=test@example.invalid", "-c", "commit.gpgsign=false"];
     for (const args of [["init"], ["add", "."], [...identity, "commit", "-m", "Snapshot"]])
       run("git", args, { ...QUIET, cwd });
@@ -58,7 +55,7 @@ for (const [title, makeSource] of Object.entries(SOURCES)) {
       );
 
     before(() => {
-      scratch = realpathSync.native(mkdtempSync(join(tmpdir(), "asc-")));
+      scratch = makeScratch();
       cwd = join(scratch, "my 算子");
       mkdirSync(cwd);
       writeFileSync(join(cwd, "package.json"), '{ "private": true }');
@@ -68,7 +65,7 @@ for (const [title, makeSource] of Object.entries(SOURCES)) {
       npm(["install", "--prefer-offline", "--no-audit", "--no-fund", makeSource(scratch)], { ...QUIET, cwd, env });
     });
 
-    after(() => rmSync(scratch, { recursive: true, force: true }));
+    after(() => removeScratch(scratch));
 
     it("brings no other package with it", () => {
       assert.deepEqual(
