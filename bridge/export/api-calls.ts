@@ -5,7 +5,7 @@ import type { TemplateRole } from "../../simulator/api/table";
 import { t } from "../../simulator/text";
 import { elementShape, fieldShapes, isApiName, lineage, overloadsOf, tableEntry } from "../api/signatures";
 import type { ApiParameter, Overload, Shape } from "../api/signatures";
-import { dtypeValue, pointerType, qualified, TYPED_STRUCTS, typeOfShape, typeValue } from "./api-names";
+import { dtypeValue, paramsType, pointerType, qualified, TYPED_STRUCTS, typeOfShape, typeValue } from "./api-names";
 import { refuse, refuseSyntax, type Context } from "./context";
 import { expression } from "./expressions";
 import { BOOL, cast, INT64, isNumber, listOf, primary, PRIMARY, UNARY, VOID, within } from "./model";
@@ -14,11 +14,12 @@ import { binaryOperation, fromElement, literal, mathCall, roundingCall, toElemen
 import { bare } from "./program";
 import { arrayArgument, asParams, propertiesOf } from "./records";
 import { compileTime, mutate, unordered } from "./sharing";
+import { gapOf, vendorShape, type Form } from "./vendor-forms";
 
 type Call = ts.CallExpression | ts.NewExpression;
 
 /** Number parameters and fields that hold an element's value, and those that are floats. All others are integers. */
-export const ELEMENT_VALUE = /^(scalar\w*|value|\w+Value|epsilon|src1Scalar)$/;
+export const ELEMENT_VALUE = /^(scalar\w*|value|\w+Value|epsilon|src1(Scalar)?|base|exponent)$/;
 export const FLOAT_VALUE = /scale|alpha|beta|valueIn/i;
 
 /** Calls that change nothing, so their order does not matter. */
@@ -123,19 +124,42 @@ export function apiCall(cx: Context, name: string, node: Call, receiver?: Expr):
     const element = [...(receiver ? [receiver] : []), ...tensors].map(elementOf).findLast(Boolean);
     return operand(cx, name, argument, parameterAt(overload, index)!, element, given[index]);
   });
-  if ([...(options?.keys() ?? [])].some((key) => !roles.includes(`option:${key}`)))
+  const form = args.map(({ type }, index) => {
+    const { name, shapes } = parameterAt(overload, index)!;
+    return [name, shapes.find((shape) => fits(type, shape)) ?? shapes[0]] as const;
+  });
+  if ([...(options?.keys() ?? [])].some((key) => !roles.includes(`option:${key}`)) || gapOf(name, form) === "absent")
     refuse(node, t("This form of {0} cannot be exported.", name));
+  const outputs = complete(cx, name, form, operands, node);
   const constants = args.slice(0, leading).map((argument, index) => compileTime(cx, argument, given[index]));
   const callee = receiver ? memberCode(receiver, name) : qualified(name);
   const [key, test] = [...(options ?? [])].find(([, { isConstant }]) => !isConstant) ?? [];
   if (key && test) {
-    const form = (value: boolean): string =>
-      `    ${callee}${templateArguments(roles, constants, new Map(options).set(key, literal(value)), args, node)}(${listOf(operands)});`;
-    (cx.frame.before ?? refuseSyntax(node)).push(`if (${test.code}) {`, form(true), "} else {", form(false), "}");
+    const choice = (value: boolean): string =>
+      `    ${callee}${templateArguments(name, roles, constants, new Map(options).set(key, literal(value)), args, node)}(${listOf(operands)});`;
+    (cx.frame.before ?? refuseSyntax(node)).push(`if (${test.code}) {`, choice(true), "} else {", choice(false), "}");
     return primary("", VOID);
   }
-  const template = templateArguments(roles, constants, options ?? new Map(), args, node);
+  const template = templateArguments(name, roles, constants, options ?? new Map(), args, node);
+  if (outputs) return primary(`${callee}${template}(${listOf(operands)})`, VOID);
   return resultOf(name, callee + template, operands, overload, [...(receiver ? [receiver] : []), ...args], node);
+}
+
+/** Changes `operands` into those of the vendor's overload, and says whether it has added output references. */
+function complete(cx: Context, name: string, form: Form, operands: Expr[], at: Call): boolean {
+  const gap = gapOf(name, form);
+  const [dst, src] = operands;
+  if (gap === "needs count" && /\(/.test(src.code)) refuse(at, t("This form of {0} cannot be exported.", name));
+  if (gap === "needs count") operands.push(primary(`${memberCode(src, "GetSize")}()`, INT64));
+  if (gap === "takes no scratch") operands.splice(2, 1);
+  if (gap === "needs padding")
+    operands.push(primary(`${paramsType("DataCopyPadExtParams", elementOf(dst)).cpp}{}`, VOID));
+  // The count of kept elements is a result here, and a last argument there.
+  if (name !== "GatherMask" || !ts.isExpressionStatement(at.parent)) return false;
+  const kept = cx.temporary("rsvdCnt");
+  (cx.frame.before ?? refuseSyntax(at)).push(`uint64_t ${kept} = 0;`);
+  operands.push(primary(kept, INT64));
+  return true;
 }
 
 export function memberCode(object: Expr, name: string): string {
@@ -152,6 +176,8 @@ function staticCount({ parameters }: Overload): number {
 export function rolesFor(name: string, owner: string | undefined, overload: Overload): readonly TemplateRole[] {
   if (overload.parameters[0]?.shapes[0].name === "ReducePattern")
     return ["inferred", "leading", "option:isReuseSource"];
+  if (name === "Select" && overload.parameters[0].shapes[0].kind === "enum") return ["inferred", "leading"];
+  if (name === "Compare" && overload.parameters[0].name === "src0") return ["inferred", "option:isSetMask"];
   const hasForms = /^(AllocTensor|EnQue|DeQue|Cast|TransDataTo5HD|SetVectorMask)$/.test(name);
   const roles = tableEntry(name, owner)?.template ?? [];
   const count = name === "CrossCoreWaitFlag" ? overload.parameters.length - 1 : hasForms ? staticCount(overload) : 0;
@@ -166,6 +192,7 @@ export function leadingCount({ parameters }: Overload, roles: readonly TemplateR
 }
 
 function templateArguments(
+  name: string,
   roles: readonly TemplateRole[],
   constants: Expr[],
   options: Map<string, Expr>,
@@ -178,6 +205,8 @@ function templateArguments(
   const list = given.slice(0, given.findLastIndex(Boolean) + 1).map((value, index) => {
     if (value) return within(value, UNARY);
     const role = roles[index];
+    // Sum's second is the axis, of which only the last is supported.
+    if (name === "Sum" && index === 1) return "-1";
     const filler =
       role === "inferred"
         ? elements.length > 0 && qualified(elements.shift()!)
@@ -206,17 +235,30 @@ function operand(
   const { type } = value;
   if (type.kind === "type") refuse(at, t("This form of {0} cannot be exported.", callee));
   if (type.kind === "array") return arrayArgument(cx, value, name, at);
-  if (type.kind === "record") return asParams(cx, value, type.scope, structWith(type.scope, shapes, at), element, at);
+  if (type.kind === "record")
+    return asParams(
+      cx,
+      value,
+      type.scope,
+      structWith(
+        type.scope,
+        shapes.map((shape) => vendorShape(callee, shape)),
+        at,
+      ),
+      element,
+      at,
+    );
   if (type.kind === "params" && TYPED_STRUCTS.test(type.name) && element && type.element !== element)
     refuse(at, t("In C++, {0} serves one element type. Write the object in the call.", type.name));
   if (type.kind === "tensor" && /^(AllocTensor|DeQue|Concat|PopStackBuffer)$/.test(callee) && !/src|tmp/i.test(name))
     mutate(cx, value, at);
+  if (callee === "TopK" && name === "finish") return primary(`${memberCode(value, "ReinterpretCast")}<bool>()`, type);
   const isByAddress = /^(REGIST_MATMUL_OBJ|Init)$/.test(callee) && type.kind === "api" && !/^Matmul/.test(type.name);
   if (isByAddress) return addressOf(value);
   if (type.kind === "null" && name.toLowerCase().includes("tiling"))
     return cast(value, { ...type, cpp: `${qualified("TCubeTiling")}*` });
   if (isRest || (!isNumber(type) && type.kind !== "bigint")) return value;
-  if (/^(event)?id$/i.test(name) && /^(Set|Wait)Flag$/.test(callee) && !value.code.startsWith("EVENT_ID"))
+  if (/^(event)?id$/i.test(name) && /^(set|wait)_?flag$/i.test(callee) && !value.code.startsWith("EVENT_ID"))
     return cast(value, { kind: "enum", name: "event_t", cpp: "event_t" });
   if (element && ELEMENT_VALUE.test(name)) return toElement(cx, value, element, at);
   const isFloat = FLOAT_VALUE.test(name) || /^To[A-Z]/.test(callee) || (/Quant$/.test(callee) && name === "offset");

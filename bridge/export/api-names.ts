@@ -10,7 +10,7 @@ import { literal } from "./numbers";
 
 /** What the vendor declares outside its namespace: the compiler's own names, macros, and Matmul's configuration. */
 const GLOBAL = [
-  /^(PIPE_\w+|EVENT_ID\d|pipe_t|event_t|QuantMode_t|ASCEND_IS_\w+|g_coreType|ascendc_assert|REGIST_\w+|GetTPipePtr|GetSysWorkSpacePtr)$/,
+  /^((set|wait)_flag|pipe_barrier|PIPE_\w+|EVENT_ID\d|pipe_t|event_t|QuantMode_t|ASCEND_IS_\w+|g_coreType|ascendc_assert|REGIST_\w+|GetTPipePtr|GetSysWorkSpacePtr)$/,
   /^(CubeFormat|LayoutMode|BatchMode|Iterate(Order|Mode)|ScheduleType|CFG_(NORM|MDL|IBSHARE_NORM))$/,
   /^(GetMMConfig|Get(Normal|MDL|SpecialMDL|Basic|SpecialBasic|IBShareNorm)Config|Matmul(Config(Mode)?|ApiStaticTiling|(Shape|Quant|Batch|Func|Bias)Params))$/,
 ];

@@ -9,6 +9,7 @@ import { refuse, refuseSyntax, type Context } from "./context";
 import { expression, member } from "./expressions";
 import { cast, declarator, FLOAT, INT64, isNumber, listOf, primary, type Expr, type Scope, type Type } from "./model";
 import { isFloatType, literal, signed, stored, toElement, toWhole } from "./numbers";
+import { listElement } from "./vendor-forms";
 import { bare, nameOf } from "./program";
 import { checkCopy, refuseOrder } from "./sharing";
 import { commentsBefore, indented, withComments } from "./text";
@@ -238,7 +239,7 @@ export function arrayArgument(cx: Context, value: Expr, parameter: string, at: t
   const { type } = value;
   if (type.kind !== "array") return value;
   const own = type.items.type ?? INT64;
-  const cpp = /mask|list/i.test(parameter) ? "uint64_t" : /pad/i.test(parameter) ? "uint8_t" : "uint32_t";
+  const cpp = listElement(parameter);
   const wanted: Type = own.kind === "tensor" ? own : { kind: "integer", cpp };
   if (!value.items && own.cpp === wanted.cpp) return value;
   const items =

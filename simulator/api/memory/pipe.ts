@@ -5,6 +5,7 @@ import { cursor } from "../../machine/sites";
 import { reportSecondPipe } from "../../rules/calls/api-misuse";
 import { checkBufferTotal } from "../../rules/calls/buffer-capacity";
 import { checkedInteger } from "../../rules/calls/parameter-range";
+import { checkFreed } from "../../rules/calls/tensor-leak";
 import { t } from "../../text";
 import { UINT32_MAX } from "../structs";
 import { eventIdsOf, type HardEvent } from "../sync/event-ids";
@@ -89,8 +90,10 @@ export class TPipe {
 
   /** Waits for every pipe and releases everything, so that another TPipe may follow. */
   Destroy(): void {
+    const core = currentCore();
+    for (const user of this.users) if (user instanceof TQueBind) user.buffers.forEach((each) => checkFreed(core, each));
     this.Reset();
-    currentCore().barrier("Destroy", Pipe.ALL);
+    core.barrier("Destroy", Pipe.ALL);
   }
 
   /** Every TPipe starts at address 0, so a second one would hand out the first one's bytes again. */

@@ -13,6 +13,7 @@ import type { ApiParameter, Overload, Shape } from "../../../bridge/api/signatur
 import SIGNATURES from "../../../bridge/api/signatures.json";
 import { ELEMENT_VALUE, FLOAT_VALUE, leadingCount, rolesFor } from "../../../bridge/export/api-calls";
 import { apiFields, qualified, structFields, TYPED_STRUCTS } from "../../../bridge/export/api-names";
+import { gapOf, listElement, vendorShape } from "../../../bridge/export/vendor-forms";
 import { definedStructs } from "../../../simulator/api/structs";
 
 /** What the vendor's compiler itself provides, and the few things that the table has no way to say. */
@@ -71,14 +72,7 @@ function spell(
   if (kind === "enum") return shape.name === "Pipe" ? "pipe_t" : typeShape(shape.name) && qualified(shape.name);
   if (kind === "array") {
     const inner = elementShape(shape);
-    const type =
-      inner.kind === "number"
-        ? /mask|list/i.test(name)
-          ? "uint64_t"
-          : /pad/i.test(name)
-            ? "uint8_t"
-            : "uint32_t"
-        : spell(inner, name, variable, last);
+    const type = inner.kind === "number" ? listElement(name) : spell(inner, name, variable, last);
     return type && `${type.startsWith("const") ? type.replace(/&$/, "") : `const ${type}`}*`;
   }
   if (kind === "struct") {
@@ -131,6 +125,7 @@ function declareOverload(name: string, owner: string | undefined, overload: Over
       `template <${leading.map((each) => `${templateParameter(each, false)}, `).join("")}class... Rest> ${/^GetMMConfig$/.test(name) ? `constexpr MatmulConfig ${name}(Rest...) { return {}; }` : `void ${name}(Rest...);`}`,
     ];
   return forms(rest).flatMap((form) => {
+    if (gapOf(name, form)) return [];
     const told = leading.map((each) => templateParameter(each, false));
     const variables: string[] = [];
     let last = isOfTensor ? "T" : undefined;
@@ -142,16 +137,18 @@ function declareOverload(name: string, owner: string | undefined, overload: Over
     };
     const list = form.map(([parameter, shape]) => {
       const before = last;
-      const type = spell(shape, parameter, variable, last);
+      const type = spell(vendorShape(name, shape), parameter, variable, last);
       if (/tmp/i.test(parameter)) last = before;
       return name === "Init" && type?.includes("Tiling") ? type.replace("&", "*") : type;
     });
+    if (name === "GatherMask") list.push("uint64_t&");
     const number = name === "GetValue" ? "T" : "int64_t";
     const returned =
       result.kind === "number" ? number : (spell(result, "", variable, last)?.replace(/^const |&$/g, "") ?? "void");
     if (list.includes(undefined)) return [];
     const byRole = roles.flatMap((role, index) => {
       if (role === "leading") return told.splice(0, 1);
+      if (name === "Sum" && index === 1) return ["int32_t reduceDim = -1"];
       if (role === "inferred")
         return [variables.length > 0 ? `class ${variables.shift()}` : `class Unused${index} = void`];
       return [/config|cfg/i.test(role) ? `const auto& ${role.slice(7)} = g_coreType` : `auto ${role.slice(7)} = 0`];

@@ -238,6 +238,31 @@ describe("exporting TypeScript", function () {
     assert.deepEqual(values(9), [15, 10, 10, 10, 5, 5, 5, 5, 0]);
   });
 
+  it("completes the forms that the vendor's headers lack", () => {
+    const body = `const space = new TBuf(TPosition.VECCALC);
+      pipe.InitBuffer(space, 8192);
+      const x = space.GetWithOffset(float, 8, 0);
+      const y = space.GetWithOffset(float, 64, 256);
+      const scratch = space.GetWithOffset(uint8_t, 4096, 4096);
+      Duplicate(x, 2.5, 8);
+      Floor(y, x);
+      Power(x, y, 1.5);
+      Log(y, x, scratch, 8);
+      Mean(values, y, { outter: 1, inner: 8, n: 8 });
+      GatherMask(values[8], x, 1, true, 8, { repeatTimes: 1 });
+      pipe_barrier(PIPE_ALL);`;
+    const { kernel } = assertExports(scalarKernel(body, [], { dtype: "float" }));
+    for (const call of [
+      "Floor(y, x, x.GetSize())",
+      "Power(x, y, 1.5f)",
+      "Log(y, x, 8)",
+      "::MeanParams",
+      ", rsvdCnt)",
+      " pipe_barrier(",
+    ])
+      assert.ok(kernel.includes(call), call);
+  });
+
   it("keeps names, comments and printed text as text", () => {
     const body = String.raw`// ends in a backslash \
       const int = a, int_ = b, $é = 3, 长度 = 4, NULL = 5;
@@ -259,6 +284,11 @@ describe("exporting TypeScript", function () {
       "a fraction that is rounded twice",
       "values.ReinterpretCast(half).SetValue(0, 1 / values.GetValue(0));",
       /Math\.fround/,
+    ],
+    [
+      "a form that the vendor lacks",
+      "AscendDequant(values.ReinterpretCast(float), values, 2);",
+      /form of AscendDequant/,
     ],
     ["a function that the scalar unit lacks", "const n = Math.sin(a);", /no Math\.sin/],
     ["an array method", "[1, 2].forEach((n) => n);", /no faithful form/],
