@@ -29,8 +29,6 @@ export interface Case {
   pipes?: Record<string, number>;
   /** The launch does the same steps this many times less often than the chip did. */
   scale?: number;
-  /** Why it stays out of the fit. It still counts in every error figure. */
-  notFitted?: string;
   source: string;
 }
 

@@ -62,7 +62,7 @@ interface Residual {
 /** Fixpipe's published time includes waiting, and the scalar unit's depends on the compiler; neither is fitted. */
 function residualsOf({ measured, recording }: Sample, constants: FittedConstants): Residual[] {
   const predicted = predict(measured, recording, constants);
-  const trust = measured.notFitted ? 0 : TRUST_WEIGHT[measured.trust];
+  const trust = TRUST_WEIGHT[measured.trust];
   const pipes = Object.entries(measured.pipes ?? {}).filter(
     ([column]) => !/fixpipe|scalar/.test(column) && predicted.pipes[column] > 0,
   );

@@ -48,6 +48,26 @@ export function startServer(cube: Core, plans: readonly (Plan | undefined)[]): v
   plans.forEach((plan, index) => plan && engineFor(cube, index, plan));
 }
 
+/** The requests for a product that both vector cores share, which wait for the other core's. By sub-block index. */
+const meetingsOf = perCore(() => new Map<number, [Turn[], Turn[]]>());
+
+interface Turn {
+  work(): void;
+  finish(): void;
+}
+
+/** With ibShare on A and B, a product is computed once: as the first vector core asks, when both have asked. */
+export function meet(cube: Core, index: number, subBlock: number, turn: Turn): void {
+  const meetings = meetingsOf(cube);
+  if (!meetings.has(index)) meetings.set(index, [[], []]);
+  const waiting = meetings.get(index)!;
+  waiting[subBlock].push(turn);
+  if (waiting.some(({ length }) => length === 0)) return;
+  const turns = waiting.map((each) => each.shift()!);
+  turns[0].work();
+  for (const each of turns) each.finish();
+}
+
 export function messageLink(core: Core, plan: Plan, index: number): Link {
   const { block, subBlockIndex } = core;
   const arrived = block.cores[0].flag(`matmul request ${subBlockIndex}`, "internal", "a Matmul request");

@@ -11,7 +11,7 @@ import { MATMUL_INPUT_TYPES } from "../../rules/matmul/matmul-support";
 import { t } from "../../text";
 import { GlobalPointer, GlobalTensor } from "../memory/global-tensor";
 import type { LocalTensor } from "../memory/local-tensor";
-import { TPosition } from "../memory/positions";
+import { positionName, TPosition } from "../memory/positions";
 import { Tensor } from "../memory/tensor";
 import { UINT32_MAX } from "../structs";
 import { defineCall } from "../table";
@@ -301,6 +301,13 @@ export class Matmul<
     checkElementType(core, tensor, type.T);
     // A C that is declared in UB may still be sent to GM.
     const isGlobal = tensor.boundRegion.memory === Memory.GM;
+    if (!isGlobal && isInUb(type) && core.kind === "cube") {
+      const message = t(
+        "{0} is at {1}, but the cube cores of {2} have no UB. Use GM, or a Matmul in a kernel.mix.",
+        ...["C", positionName(type.pos), core.chip.name],
+      );
+      core.halt(unsupported, message);
+    }
     if (!isGlobal && !this.accepts(core, "C", tensor, type)) return undefined;
     const atomic = ATOMIC_MODES[checkedInteger(core, "enAtomic", Number(enAtomic ?? 0), 0, 3)];
     return { tensor, atomic: isGlobal ? atomic : undefined, isSequential: Boolean(isSequential), completion };

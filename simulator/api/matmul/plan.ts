@@ -63,6 +63,7 @@ export function makePlan(
   for (const name of TILING_FIELDS) if (constants && constants[name] !== NOT_CONSTANT) tiling[name] = constants[name];
   if (config.iterateOrder !== IterateOrder.UNDEF) tiling.iterateOrder = config.iterateOrder;
   if (constancy === "partial" && runtime) tiling.isBias = Math.min(tiling.isBias, runtime.isBias);
+  fillUnsetBuffers(core, tiling);
 
   const { chip, launch } = core;
   const cores =
@@ -93,6 +94,16 @@ export function makePlan(
     costs: costsOf(config, constancy),
     key: Object.values(tiling).join(),
   };
+}
+
+/** A count of buffers that is left at 0 works on the chip, unless both of L0A's and L0B's are. */
+function fillUnsetBuffers(core: Core, tiling: TilingFields): void {
+  const standIns = { dbL0A: tiling.dbL0B, dbL0B: tiling.dbL0A, dbL0C: 1 };
+  const unset = (["dbL0A", "dbL0B", "dbL0C"] as const).filter((name) => tiling[name] === 0 && standIns[name] !== 0);
+  const messages = unset.map((name) => t("{0} is 0, which acts like {1}. Set it to 1 or 2.", name, standIns[name]));
+  if (unset.length > 0 && !unset.some((name) => Number.isNaN(standIns[name])))
+    core.report(tilingRule, messages.join(" "), { severity: "warning" });
+  for (const name of unset) tiling[name] = standIns[name];
 }
 
 function readFields(core: Core, given: Partial<TilingFields>): TilingFields {

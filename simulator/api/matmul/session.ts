@@ -19,7 +19,7 @@ import { touch } from "../memory/operands";
 import type { Tensor } from "../memory/tensor";
 import { batchItems, type Batch, type BatchItem } from "./batches";
 import { isInL0C, tilesAtOnce } from "./footprints";
-import { directLink, messageLink, type Job, type Link } from "./link";
+import { directLink, meet, messageLink, type Job, type Link } from "./link";
 import type { Plan } from "./plan";
 import {
   partialTilesOf,
@@ -67,7 +67,7 @@ export class Session {
   constructor(
     readonly core: Core,
     readonly plan: Plan,
-    index: number,
+    private readonly index: number,
   ) {
     this.settings = new Settings(core, plan);
     this.coverage = new CoverageCheck(core, plan);
@@ -195,6 +195,8 @@ export class Session {
   iterate(addsToLast: boolean, buffers: boolean, own?: Tensor): boolean {
     const { core, plan } = this;
     if (plan.isNBuffer) core.report(tilingRule, t("NBuffer33MatmulPolicy gives its result only through IterateAll."));
+    if (this.isJoint)
+      core.halt(tilingRule, t("With ibShare on both A and B, the result comes only through IterateAll, into GM."));
     if (tilesAtOnce(plan.config, plan.tiling) > 1) {
       core.halt(unsupported, t("With SpecialMDL or OUTER_PRODUCT, the Workbench's Matmul has only IterateAll."));
     }
@@ -290,12 +292,26 @@ export class Session {
   /** Sends a job, and waits for it as `completion` says. */
   submit(job: Job, completion: Completion, readCycles?: number): void {
     const flag = completion === "never" ? undefined : this.flags[completion];
+    const { core, index, isJoint } = this;
     this.link?.submit((engine, signal) => {
-      engine.fence();
-      job(engine, signal);
-      if (flag) signal(flag);
+      const turn = {
+        work: () => {
+          engine.fence();
+          job(engine, signal);
+        },
+        finish: () => flag && signal(flag),
+      };
+      if (isJoint) return meet(core.block.cores[0], index, core.subBlockIndex, turn);
+      turn.work();
+      turn.finish();
     }, readCycles);
     if (completion === "now") this.link?.await(this.flags.now);
+  }
+
+  /** Whether the two vector cores of a block ask for each product together. */
+  private get isJoint(): boolean {
+    const { isServed, types } = this.plan;
+    return isServed && this.core.launch.shape.ratio === 2 && types.a.ibShare && types.b.ibShare;
   }
 
   private start(product: Product | undefined, atomic: AtomicMode | undefined): Product | undefined {
@@ -317,6 +333,8 @@ export class Session {
     const { staging } = this;
     if (!staging || destination.region.memory !== Memory.UB)
       return this.submit(jobFor(destination), completion, readCycles);
+    if (this.isJoint)
+      this.core.halt(tilingRule, t("With ibShare on both A and B, the result comes only through IterateAll, into GM."));
     const place = staging.placeOf("c");
     this.submit(jobFor({ ...destination, ...place, atomic: undefined }), "now", readCycles);
     staging.receive(parts, place, destination.stride);

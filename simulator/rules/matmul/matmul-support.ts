@@ -75,7 +75,8 @@ function problemOf(
   ];
   for (const [role, type] of roles) {
     const { pos, format } = type;
-    if (isInUb(type) && kind === "cube" && !isServed) {
+    // A C that is declared in UB may still be sent to GM.
+    if (isInUb(type) && role !== "C" && kind === "cube" && !isServed) {
       return t(
         "{0} is at {1}, but the cube cores of {2} have no UB. Use GM, or a Matmul in a kernel.mix.",
         role,

@@ -74,6 +74,16 @@ const CASES: Record<string, Case> = {
     expected: "i >= 128 && j < 128 ? 1 : sum",
   },
   "runs on the cube core of a MIX kernel as MatmulImpl": { kind: "mix", make: "new MatmulImpl(AB, AB, C)", body: ALL },
+  "computes once for both vector cores when A and B are shared": {
+    kind: "mix",
+    make: "new Matmul(...[T, T].map((dtype) => MatmulType(GM, ND, dtype, false, LayoutMode.NONE, true)), C)",
+    body: `${SET} mm.IterateAll(cGm, 1); DataCopy(buffer(VECIN, CT, 64), cGm, 64);`,
+    expected: "sum + 1",
+  },
+  "sends a C that is declared in UB to GM from a cube core": {
+    make: "new Matmul(AB, AB, MatmulType(VECIN, ND, CT))",
+    body: ALL,
+  },
   "takes enableMixDualMaster in a cube kernel": {
     make: "new Matmul(AB, AB, C, C, { ...CFG_NORM, enableMixDualMaster: true })",
     body: ALL,

@@ -209,7 +209,9 @@ describe("the tiling rule", () => {
   const cases: [string, object, Parameters<typeof problemsOf>[1]?][] = [
     ["stepKa is 0", { stepKa: 0 }],
     ["iterateOrder is 2", { iterateOrder: 2 }],
-    ["dbL0C is 0", { dbL0C: 0 }],
+    ["dbL0C is 0, which acts like 1", { dbL0C: 0 }],
+    ["dbL0A is 0, but must be", { dbL0A: 0, dbL0B: 0, dbL0C: 0 }],
+    ["dbL0C is 3", { dbL0C: 3 }],
     ["baseM is 120", { baseM: 120 }],
     ["baseK is 24", { baseK: 24 }],
     ["131,072 B of L0A", { baseM: 256, baseN: 128, baseK: 128 }],
