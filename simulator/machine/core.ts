@@ -208,6 +208,12 @@ export class Core {
     this.autoSync = this.autoSyncEnabled ? new AutoSync() : undefined;
   }
 
+  /** The closing marker carries the scalar work since the last instruction, under the name of a call that did some. */
+  endCode(): void {
+    this.canSuspend = false;
+    this.push(new Instruction(InstructionKind.Marker, this.scalarCycles > 0 ? this.site.callee : "return", Pipe.S));
+  }
+
   /** Frees what only running code needs. */
   retire(): void {
     this.slots = [];

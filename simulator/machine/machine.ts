@@ -1,7 +1,7 @@
 // Runs a kernel on every block of a launch, and feeds the instructions to the observers.
 import type { Chip } from "../chips/chips";
 import { Memory, ON_CHIP_MEMORIES } from "../chips/memories";
-import { Pipe, type CoreKind } from "../chips/pipes";
+import type { CoreKind } from "../chips/pipes";
 import { LimitReached, type Limits } from "../limits";
 import { UNWRITTEN_BYTE, type Heap } from "../numeric/heap";
 import type { ProfileSummary } from "../profile/summary";
@@ -11,7 +11,7 @@ import type { Region } from "./access";
 import type { Block, BufferRecord, Depth, LaunchContext, ServiceRequest } from "./context";
 import { Core, onCore } from "./core";
 import { Fifo } from "./fifo";
-import { Instruction, InstructionKind } from "./instruction";
+import type { Instruction } from "./instruction";
 import { KernelError } from "./interrupts";
 import { coreKindsOfBlock, residentBlocks, type AddressSpace, type KernelShape } from "./layout";
 import type { StreamObserver } from "./observer";
@@ -202,14 +202,8 @@ export class Machine implements LaunchContext {
     }
     core.interrupt = undefined;
     this.code.set(core, reason === "suspend" ? "suspended" : "ended");
-    if (reason !== "suspend") this.endCode(core);
+    if (reason !== "suspend") core.endCode();
     return true;
-  }
-
-  /** The closing marker carries the scalar work done since the last instruction. */
-  private endCode(core: Core): void {
-    core.canSuspend = false;
-    core.push(new Instruction(InstructionKind.Marker, "return", Pipe.S));
   }
 
   private serveOneRequest(block: Block): boolean {
