@@ -27,6 +27,8 @@ interface SinTiling {
   tilesPerCore: number;
   /** 0 leaves the temporary space to the framework. */
   scratchBytes: number;
+  /** Without a count, Sin takes the whole source tensor. */
+  givesCount: boolean;
 }
 
 export const sin_custom = kernel.vector((x: GM_ADDR, y: GM_ADDR, tiling: SinTiling) => {
@@ -51,8 +53,13 @@ export const sin_custom = kernel.vector((x: GM_ADDR, y: GM_ADDR, tiling: SinTili
 
     const xLocal = inQueue.DeQue(float);
     const yLocal = outQueue.AllocTensor(float);
-    if (tiling.scratchBytes > 0) Sin(yLocal, xLocal, scratch.Get(uint8_t), TILE_LENGTH);
-    else Sin(yLocal, xLocal, TILE_LENGTH);
+    if (tiling.scratchBytes > 0) {
+      if (tiling.givesCount) Sin(yLocal, xLocal, scratch.Get(uint8_t), TILE_LENGTH);
+      else Sin(yLocal, xLocal, scratch.Get(uint8_t));
+    } else {
+      if (tiling.givesCount) Sin(yLocal, xLocal, TILE_LENGTH);
+      else Sin(yLocal, xLocal);
+    }
     outQueue.EnQue(yLocal);
     inQueue.FreeTensor(xLocal);
 
@@ -62,14 +69,16 @@ export const sin_custom = kernel.vector((x: GM_ADDR, y: GM_ADDR, tiling: SinTili
   }
 });
 
-function sinLaunch(scratchBytes: number) {
+function sinLaunch(scratchBytes: number, givesCount = true) {
   const [blockDim, tilesPerCore] = [48, 2];
   const x = input("x", float, [blockDim * tilesPerCore, TILE_LENGTH], uniform(-100, 100));
   const y = output("y", float, x.shape, (i) => Math.sin(x.at(i)));
-  return { blockDim, args: [x, y, { tilesPerCore, scratchBytes }] as const };
+  return { blockDim, args: [x, y, { tilesPerCore, scratchBytes, givesCount }] as const };
 }
 
 const { maxValue, minValue } = GetSinMaxMinTmpSize([TILE_LENGTH], sizeof(float), false);
 launch("framework's space", sin_custom, () => sinLaunch(0));
 launch("most space", sin_custom, () => sinLaunch(maxValue));
 launch("least space", sin_custom, () => sinLaunch(minValue));
+launch("whole tensor", sin_custom, () => sinLaunch(0, false));
+launch("whole tensor, most space", sin_custom, () => sinLaunch(maxValue, false));
