@@ -50,7 +50,8 @@ export class DeadStores {
       if (this.isUsed[store.site] === 1) continue;
       for (const write of writes) trim(store, write);
       if (store.start < store.end) unread[kept++] = store;
-      else if (!this.overwriters.has(store.site)) this.overwriters.set(store.site, site);
+      // A call that overwrites only itself is being timed.
+      else if (site !== store.site) this.overwriters.set(store.site, site);
     }
     unread.length = kept;
   }

@@ -1,6 +1,5 @@
 // A TBuf or a hand-placed tensor has no AllocTensor to say that its old contents are finished with. The next best sign
 // is a load that brings in less than it did the last time: this follows what it leaves behind to an output.
-import { Memory } from "../chips/memories";
 import { Pipe } from "../chips/pipes";
 import type { PlacedBuffer } from "../launch/plan";
 import type { Access, Region } from "../machine/access";
@@ -80,7 +79,7 @@ class FewMarks implements Marks {
 
 class CoreState {
   /** What each load last brought in, unless something else has been put there since. */
-  loads: Range[] = [];
+  readonly loads: Range[] = [];
   readonly stale = new FewMarks();
   stepsLeft = 0;
 }
@@ -90,6 +89,8 @@ export class StaleTails {
   private readonly tails: Tail[] = [];
   /** By site. */
   private readonly tailCounts: Uint8Array;
+  /** By site. Matmul pads its own loads. */
+  private readonly isOwnCopy: boolean[];
   /** By Core.index. */
   private readonly states: (CoreState | undefined)[] = [];
 
@@ -100,20 +101,22 @@ export class StaleTails {
     const outputs = buffers.filter(({ buffer }) => buffer.role === "output" || buffer.role === "inout");
     this.outputs = new Set(outputs.map(({ region }) => region));
     this.tailCounts = new Uint8Array(reporter.sites.length);
+    this.isOwnCopy = reporter.sites.map(({ callee }) => callee.startsWith("DataCopy"));
   }
 
   issued(core: Core, instruction: Instruction): void {
     const state = (this.states[core.index] ??= new CoreState());
     if (state.stepsLeft > 0) this.follow(state, instruction);
-    const { pipe, reads, writes, site } = instruction;
-    const isLoad = pipe === Pipe.MTE2 && reads.length > 0 && writes.length > 0 && reads[0].memory === Memory.GM;
+    const { pipe, writes, site } = instruction;
+    const isLoad = pipe === Pipe.MTE2 && this.isOwnCopy[site] && writes.length > 0;
     // A queue's buffer that has been freed before is judged exactly, as uninitialized.
     if (isLoad && writes[0].region.generation === 0 && isSolid(writes[0])) this.noteLoad(state, site, writes[0]);
     else if (state.loads.length > 0) forgetReplaced(state, instruction);
   }
 
   private noteLoad(state: CoreState, site: number, { at, end, region }: Access): void {
-    const last = state.loads.find(({ start, mark }) => start === at && mark === site);
+    let last: Range | undefined;
+    for (const load of state.loads) if (load.start === at && load.mark === site) last = load;
     if (last?.end === end) return;
     // A short row is padded to a whole block, by the copy or with garbage that is judged as uninitialized.
     const padded = at + 32 * Math.ceil((end - at) / 32);
@@ -123,8 +126,10 @@ export class StaleTails {
       state.stale.write(padded, last.end - padded, mark);
       state.stepsLeft = STEPS_PER_TAIL;
     }
-    state.loads = state.loads.filter((load) => load.end <= at || load.start >= end).slice(1 - MAX_LOADS);
-    state.loads.push({ start: at, end, mark: site });
+    const { loads } = state;
+    for (let i = loads.length - 1; i >= 0; i--) if (loads[i].start < end && at < loads[i].end) drop(loads, i);
+    if (loads.length === MAX_LOADS) loads.shift();
+    loads.push({ start: at, end, mark: site });
   }
 
   private follow(state: CoreState, instruction: Instruction): void {
@@ -144,12 +149,17 @@ export class StaleTails {
 }
 
 /** Computing in place keeps the tail as stale as it was; any other write, such as a fill with zeros, replaces it. */
-function forgetReplaced(state: CoreState, { reads, writes }: Instruction): void {
-  for (const load of state.loads) {
-    if (!reachesInto(writes, load.start, load.end)) continue;
-    const isInPlace = reads.some(({ at }) => at === load.start) && writes[0].at === load.start;
-    if (!isInPlace) state.loads = state.loads.filter((other) => other !== load);
+function forgetReplaced({ loads }: CoreState, { reads, writes }: Instruction): void {
+  for (let i = loads.length - 1; i >= 0; i--) {
+    const { start, end } = loads[i];
+    if (!reachesInto(writes, start, end)) continue;
+    if (writes[0].at !== start || !reachesInto(reads, start, start + 1)) drop(loads, i);
   }
+}
+
+function drop(loads: Range[], index: number): void {
+  loads[index] = loads[loads.length - 1];
+  loads.pop();
 }
 
 function propagate(stale: FewMarks, { flow, reads, writes }: Instruction, mark: number): void {

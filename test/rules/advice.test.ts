@@ -43,6 +43,7 @@ cases(
     "zeros between the rows of a strided copy": cleared(
       "DataCopy(a, xGm, { blockCount: 2, blockLen: 1, dstStride: 6 });",
     ),
+    "a benchmark's loop": "for (let i = 0; i < 4; i++) Duplicate(a, 1, 64);",
     "a result that is computed on in place": cleared("Adds(a, a, 1, 64);"),
     "a result that is only dumped": cleared(`${ALL} DumpTensor(a, 0, 8); DataCopy(a, xGm, 64);`),
   },

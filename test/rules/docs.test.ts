@@ -2,8 +2,9 @@ import assert from "node:assert/strict";
 import { before, describe, it } from "mocha";
 import { RULES } from "../../simulator/rules";
 import type { Rule } from "../../simulator/rules/rule";
+import { exportSource } from "../bridge/export/support";
 import { runCpp, startParser } from "../bridge/support";
-import { simulate } from "../support/simulate";
+import { simulate, withImports } from "../support/simulate";
 import { codeBlocks, FRAME, frameOf, inFrame, RULES_PAGE } from "./pairs";
 
 const ENTRIES = new Map(
@@ -16,6 +17,11 @@ const ENTRIES = new Map(
 const WITHOUT_GAIN = ["dead-store", "empty-call", "kernel-type", "register-left-set", "stale-tail", "unused-input"];
 
 function run(example: string, rule: Rule) {
+  if (rule.id.includes("export"))
+    return {
+      findings: exportSource(`${withImports(inFrame(example))}import type { ScalarOf } from "ascendc";`).findings,
+      report: undefined,
+    };
   if (example.includes("__global__")) return runCpp(example, "args: []");
   return simulate(inFrame(example, frameOf(rule)), { values: frameOf(rule) === FRAME });
 }
@@ -43,7 +49,7 @@ describe("docs/rules.md", () => {
       );
       assert.deepEqual(corrected, []);
       if (severity !== "advice" || WITHOUT_GAIN.includes(id)) return;
-      const [before, after] = runs.map(({ report }) => report.profile!.duration);
+      const [before, after] = runs.map(({ report }) => report!.profile!.duration);
       assert.ok(after < before, `following the advice takes the estimate from ${before} to ${after} µs`);
     });
   }

@@ -16,7 +16,7 @@ export function adviseOnDeadStores(context: AdviceContext): void {
       "In this launch nothing ever reads what this {0} writes, and {1} overwrites it. Check the destinations, or make the call only where its result is used.",
       ...[context.sites[site].callee, callAt(context, overwriter)],
     );
-    const related = overwriter === site ? [] : [{ site: overwriter, message: t("The result is overwritten here.") }];
+    const related = [{ site: overwriter, message: t("The result is overwritten here.") }];
     context.findings.report(rule, site, message, { related });
   }
 }

@@ -1,7 +1,7 @@
 import { definedCalls } from "../../api/table";
 import { Pipe } from "../../chips/pipes";
 import { perCore, type Core } from "../../machine/core";
-import { cursor } from "../../machine/sites";
+import { cursor, type Site } from "../../machine/sites";
 import type { ProfileSummary } from "../../profile/summary";
 import { t } from "../../text";
 import { defineRule } from "../rule";
@@ -39,13 +39,12 @@ export function noteZero(core: Core, parameter: string): void {
 }
 
 function judge({ launch }: Core, site: number, parameter: string, summary: ProfileSummary): void {
-  const { callee, argumentNames } = launch.sites[site];
+  const { callee } = launch.sites[site];
   if (definedCalls().get(callee)?.pipe === undefined && !callee.startsWith("DataCopy")) return;
-  // If the same call does work on what may be the same tensor, this one is for a tail that the launch does not have.
+  // If the same call does work on the same tensor, this one is for a tail that the launch does not have.
   const isAtWork = summary.sites.some((cost) => {
     const other = launch.sites[cost.site];
-    const names = [other.argumentNames[0], argumentNames[0]];
-    return cost.pipe !== Pipe.S && other.callee === callee && (names[0] === names[1] || names.includes(""));
+    return cost.pipe !== Pipe.S && other.callee === callee && tensorOf(other) === tensorOf(launch.sites[site]);
   });
   if (isAtWork) return;
   const message = t(
@@ -53,4 +52,9 @@ function judge({ launch }: Core, site: number, parameter: string, summary: Profi
     ...[parameter, callee],
   );
   launch.findings.report(rule, site, message);
+}
+
+/** The first argument, without its offset. */
+function tensorOf({ argumentNames: [name = ""] }: Site): string {
+  return name.split("[")[0];
 }
