@@ -11,6 +11,7 @@ import type {
   ServerNotifications,
   Settings,
 } from "../server/protocol/runs";
+import { LensBinder } from "./commands/lenses";
 
 type Params<Method extends keyof Requests> = Requests[Method]["params"];
 type Result<Method extends keyof Requests> = Requests[Method]["result"];
@@ -106,6 +107,7 @@ export class Server {
   }
 
   private createClient(): LanguageClient {
+    const lenses = new LensBinder();
     const client = new LanguageClient(
       "ascendc",
       "Ascend C",
@@ -113,11 +115,16 @@ export class Server {
       {
         documentSelector: LANGUAGES.map((language) => ({ scheme: "file", language })),
         synchronize: { configurationSection: "ascendc" },
+        middleware: {
+          provideCodeLenses: async (document, token, next) =>
+            (await next(document, token))?.map((lens) => lenses.bind(lens)),
+        },
         initializationOptions: () => initializationOptions(this.context),
       },
     );
     const trustGranted: keyof ClientNotifications = "ascendc/trustGranted";
     this.context.subscriptions.push(
+      lenses,
       ...NOTIFICATIONS.map((method) =>
         client.onNotification(method, (params) => void this.notifications.emit(method, params)),
       ),

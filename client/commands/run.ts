@@ -24,13 +24,16 @@ export class Runner {
     const shown = launches.find(({ status }) => status === "failed" || status === "incomplete") ?? launches[0];
     if (!shown) throw new Error(vscode.l10n.t("This file has no launch to run."));
     await this.panel.showRun(shown);
+    await completeStep("ascendc.hasRun");
   }
 
   async sweep({ uri, name }: LaunchReference): Promise<void> {
     const response = await this.withProgress(vscode.l10n.t("Sweeping"), { uri, name }, (token, listener) =>
       this.server.track("ascendc/sweep", { uri, name }, token, listener),
     );
-    if (response && !showFirstError(response.problems)) await this.panel.showSweep({ uri, name });
+    if (!response || showFirstError(response.problems)) return;
+    await this.panel.showSweep({ uri, name });
+    await completeStep("ascendc.hasSwept");
   }
 
   private async withProgress<Result>(
@@ -56,4 +59,9 @@ export class Runner {
       this.running.delete(key);
     }
   }
+}
+
+/** The walkthrough does not hear of a command that a lens has started, but it does watch context keys. */
+function completeStep(key: string): Thenable<unknown> {
+  return vscode.commands.executeCommand("setContext", key, true);
 }
