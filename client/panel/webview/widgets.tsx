@@ -45,9 +45,15 @@ export function SiteCode({ run: { report, sourceLines }, site }: { run: RunRecor
   return (
     <span class="site">
       <SourceLink location={location} text={text} label={label} />
-      <code title={text}>{text || location.callee}</code>
+      <code title={text}>{fromCall(text, location.callee)}</code>
     </span>
   );
+}
+
+/** A column has room for only the start of a line, so what stands before the call is left out. */
+function fromCall(text: string, callee: string): string {
+  const at = /^\w+$/.test(callee) ? text.search(new RegExp(`(\\w+(\\.|->))?\\b${callee}\\s*[(<]`)) : 0;
+  return at > 0 ? `…${text.slice(at)}` : text || callee;
 }
 
 export function PipeLabel({ pipe, name = PIPE_LABELS[pipe] }: { pipe: Pipe; name?: string }): JSX.Element {

@@ -1,13 +1,14 @@
 // What the panel opens on: the verdict, the time, what limits it, and what to change.
 import type { ComponentChildren, JSX } from "preact";
 import type { RunView } from "../../../../server/protocol/panel";
+import { PIPE_LABELS } from "../../../../simulator/chips/pipes";
 import type { LaunchReport } from "../../../../simulator/launch/report";
 import { formatPercent, formatTime } from "../../../../simulator/profile/format";
 import type { ProfileSummary } from "../../../../simulator/profile/summary";
 import type { Finding } from "../../../../simulator/rules/findings";
 import { t } from "../../../../simulator/text";
 import { Change, Icon, Meter, pipeColour, PipeLabel, SourceLink, type IconName } from "../widgets";
-import { pipeName } from "../wording";
+import { coreKindName, pipeName } from "../wording";
 
 export function Answer({ run }: { run: RunView }): JSX.Element {
   const { profile } = run.report;
@@ -82,7 +83,13 @@ function Verdict({ report }: { report: LaunchReport }): JSX.Element {
 
 function Timing({ run, profile }: { run: RunView; profile: ProfileSummary }): JSX.Element {
   const { duration, calibrated, limiting, pipes, roofline } = profile;
-  const before = run.baseline?.id === run.id ? undefined : run.baseline?.report;
+  // A baseline stays for days, and the time of an unrelated kernel is no yardstick. Compare shows it all the same.
+  const pinned = run.baseline?.id === run.id ? undefined : run.baseline?.report;
+  const isRelated =
+    pinned?.kernel?.name === run.report.kernel?.name || pinned?.location.file === run.report.location.file;
+  const before = isRelated ? pinned : undefined;
+  const busy = t("Busy {0} of the time", formatPercent(limiting.ratio));
+  const isMixed = pipes.some(({ core }) => core !== limiting.core);
   const versus = before?.name === run.report.name ? t("against the baseline") : t("against “{0}”", before?.name ?? "");
   return (
     <>
@@ -105,8 +112,8 @@ function Timing({ run, profile }: { run: RunView; profile: ProfileSummary }): JS
       >
         {formatTime(duration)}
       </Figure>
-      <Figure label={t("Limiting pipe")} note={t("Busy {0} of the time", formatPercent(limiting.ratio))}>
-        {pipeName(limiting, pipes)}
+      <Figure label={t("Limiting pipe")} note={isMixed ? `${coreKindName(limiting.core)} · ${busy}` : busy}>
+        {PIPE_LABELS[limiting.pipe]}
       </Figure>
       <Figure
         label={t("Share of roofline")}

@@ -19,6 +19,8 @@ interface LinesProps {
 
 /** Every call costs the scalar unit a little. Below this share of the longest row, such rows only bury the others. */
 const MINOR_SHARE = 0.02;
+/** In microseconds. A wait of less than a tenth of a nanosecond comes from rounding. */
+const ROUNDING = 1e-4;
 
 export function LinesView({ run, profile, cursorSites }: LinesProps): JSX.Element {
   useEffect(() => document.querySelector("tr.chosen")?.scrollIntoView({ block: "nearest" }), [cursorSites]);
@@ -26,7 +28,7 @@ export function LinesView({ run, profile, cursorSites }: LinesProps): JSX.Elemen
   const [showsAll, setShowsAll] = useKept("all lines", false);
   const rows = useMemo(() => {
     const matters = ({ pipe, busy, stall }: SiteCost): boolean =>
-      busy + stall > (pipe === Pipe.S ? MINOR_SHARE * longest : 0);
+      busy + stall > (pipe === Pipe.S ? MINOR_SHARE * longest : ROUNDING);
     return profile.sites.filter((cost) => showsAll || matters(cost) || cursorSites.includes(cost.site));
   }, [showsAll, cursorSites]);
   const bandwidth = ({ bytes, cores, busy }: SiteCost): number => (busy > 0 ? (bytes / cores / busy) * 1e6 : 0);
@@ -52,7 +54,7 @@ export function LinesView({ run, profile, cursorSites }: LinesProps): JSX.Elemen
     },
     figureColumn(
       t("Stall"),
-      ({ stall }) => stall,
+      ({ stall }) => (stall > ROUNDING ? stall : 0),
       formatTime,
       t("Time for which the pipe stood waiting at this line."),
     ),
