@@ -5,6 +5,7 @@ import { mkdir, readdir } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import { npyHeader, npyTypeOf } from "../../simulator/launch/npy";
 import type { LaunchResult } from "../../simulator/launch/report";
+import { DEFAULT_LIMITS } from "../../simulator/limits";
 import { decodeSource } from "../../simulator/loader/sources";
 import { ALL_TYPES } from "../../simulator/numeric/dtype";
 import { chromeTrace } from "../../simulator/profile/chrome-trace";
@@ -44,7 +45,7 @@ export async function writeRunFiles(
   directory: string,
   result: LaunchResult,
   assets: ReportAssets,
-  { traceInstructions, reportInstructions = 4_000_000 }: FileLimits = {},
+  { traceInstructions, reportInstructions = DEFAULT_LIMITS.reportInstructions }: FileLimits = {},
 ): Promise<RunFiles> {
   const { report, timeline, outputData } = result;
   const [files, notes]: string[][] = [[], []];

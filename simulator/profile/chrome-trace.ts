@@ -1,13 +1,11 @@
 // A timeline as Chrome trace events, in the dialect of the all-cores trace.json of the vendor's simulator.
 import { Pipe } from "../chips/pipes";
 import type { LaunchReport } from "../launch/report";
+import { DEFAULT_LIMITS } from "../limits";
 import { InstructionKind } from "../machine/instruction";
 import type { Timeline } from "../timing/timeline";
 import { holdsPipe } from "./lane";
 import { subCoresOf, TRACE_PIPES, type SubCore } from "./vendor-names";
-
-/** It keeps the file well under the 1 GB that MindStudio Insight opens. */
-const MAX_TRACE_INSTRUCTIONS = 500_000;
 
 const LANE_ORDER = [Pipe.S, Pipe.MTE1, Pipe.M, Pipe.FIX, Pipe.MTE2, Pipe.V, Pipe.MTE3, Pipe.ALL];
 /** Names from the trace viewer's fixed palette, by Pipe. */
@@ -30,7 +28,11 @@ export interface ChromeTrace {
 }
 
 /** Past `most` instructions it keeps the cores that end last, and of the last one that fits, the beginning. */
-export function chromeTrace(report: LaunchReport, timeline: Timeline, most = MAX_TRACE_INSTRUCTIONS): ChromeTrace {
+export function chromeTrace(
+  report: LaunchReport,
+  timeline: Timeline,
+  most = DEFAULT_LIMITS.traceInstructions,
+): ChromeTrace {
   const subCores = subCoresOf(timeline.cores);
   const kept = chooseInstructions(timeline, subCores, most);
   return { instructions: Math.min(most, timeline.count), text: chunksOf(eventsOf(report, timeline, subCores, kept)) };

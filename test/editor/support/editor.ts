@@ -11,6 +11,7 @@ import { layOutExtension } from "../../../scripts/package";
 import { ROOT } from "../../../scripts/support/paths";
 import { Driver, NAME_HELPER } from "./driver";
 import { openWindow, type EditorWindow } from "./hosts";
+import { installLanguagePack } from "./language-pack";
 import { PATIENCE_MILLISECONDS, until } from "./until";
 
 export interface EditorOptions {
@@ -26,6 +27,8 @@ export interface EditorOptions {
   scale?: number;
   /** By default it has a space and Chinese in it. */
   folderName?: string;
+  /** The editor's language, such as "zh-cn". */
+  locale?: string;
 }
 
 export const THEMES = {
@@ -106,11 +109,13 @@ export class Editor {
       writeFileSync(join(folder, name), contents);
     }
     writeSettings(profile, { ...QUIET_SETTINGS, ...options.settings });
+    const { locale, restricted: workspaceTrust = false } = options;
+    if (locale) installLanguagePack(profile, locale);
     const driver = new Driver();
     await driver.install(join(profile, "extensions", "driver"));
     if (!vsix) await layOutExtension(join(profile, "extensions", "ascendc"));
 
-    const window = await openWindow({ profile, folder, vsix, viewport, scale, workspaceTrust: !!options.restricted });
+    const window = await openWindow({ profile, folder, vsix, viewport, scale, workspaceTrust, locale });
     const editor = new Editor(window, driver, scratch, folder);
     try {
       editor.page.setDefaultTimeout(PATIENCE_MILLISECONDS);

@@ -12,6 +12,7 @@ export interface WindowOptions {
   workspaceTrust: boolean;
   viewport: { width: number; height: number };
   scale: number;
+  locale?: string;
 }
 
 export interface EditorWindow {
@@ -39,7 +40,7 @@ export function openWindow(options: WindowOptions): Promise<EditorWindow> {
   return chosenHost() === "desktop" ? openOnDesktop(options) : openInBrowser(options);
 }
 
-async function openOnDesktop({ profile, folder, vsix, workspaceTrust, viewport }: WindowOptions) {
+async function openOnDesktop({ profile, folder, vsix, workspaceTrust, viewport, locale }: WindowOptions) {
   const executablePath = await downloadAndUnzipVSCode(DESKTOP_VERSION);
   const flags = profileFlags(profile);
   if (vsix) await runVSCodeCommand([...flags, "--install-extension", vsix], { version: DESKTOP_VERSION });
@@ -52,6 +53,7 @@ async function openOnDesktop({ profile, folder, vsix, workspaceTrust, viewport }
       ...flags,
       ...["--no-sandbox", "--disable-gpu-sandbox", "--disable-updates", "--skip-welcome", "--skip-release-notes"],
       ...(workspaceTrust ? [] : ["--disable-workspace-trust"]),
+      ...(locale ? [`--locale=${locale}`] : []),
       folder,
     ],
   });
@@ -60,14 +62,14 @@ async function openOnDesktop({ profile, folder, vsix, workspaceTrust, viewport }
   return { page, close: () => application.close() };
 }
 
-async function openInBrowser({ profile, folder, vsix, workspaceTrust, viewport, scale }: WindowOptions) {
+async function openInBrowser({ profile, folder, vsix, workspaceTrust, viewport, scale, locale }: WindowOptions) {
   const executablePath = findChromium();
   if (vsix) installInBrowserEditor(profile, vsix);
   const server = await serveEditor({ profile, folder, workspaceTrust });
   const browser = await chromium.launch({ executablePath, args: CHROMIUM_FLAGS, timeout: START_MILLISECONDS });
   const close = () => browser.close().finally(server.stop);
   try {
-    const page = await browser.newPage({ viewport, deviceScaleFactor: scale });
+    const page = await browser.newPage({ viewport, deviceScaleFactor: scale, locale });
     await page.goto(server.url, { timeout: START_MILLISECONDS });
     return { page, close };
   } catch (error) {
