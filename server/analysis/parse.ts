@@ -57,7 +57,7 @@ function parse(text: string): ts.SourceFile {
 /** A line that ends in a dot is half typed, even though it parses together with the next one. */
 function firstError(file: ts.SourceFile): number | undefined {
   const [diagnostic] = (file as unknown as { parseDiagnostics: ts.Diagnostic[] }).parseDiagnostics;
-  const dot = withoutProse(file.text).search(/(?<=[A-Za-z_$)\]]\d*\??)\.[ \t]*\r?\n/);
+  const dot = withoutProse(file.text).search(/\.(?<=[A-Za-z_$)\]]\d*\??\.)[ \t]*\r?\n/);
   return dot < 0 ? diagnostic?.start : Math.min(dot, diagnostic?.start ?? dot);
 }
 

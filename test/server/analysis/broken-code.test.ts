@@ -68,6 +68,7 @@ describe("static read: hostile code", () => {
     "const f = (): number => f() + f(); f();",
     'let s = "x"; for (;;) s += s;',
     "let b = 3n; for (let i = 0; i < 99; i++) b = b * b << b;",
+    `const v = ${"1".repeat(1e6)};`,
     "const a = [1]; for (;;) a.push(...a);",
     "const a = new Array(4e9).fill(0); a.length = 4e9; a[3e9] = 1;",
     "const o: any = {}; o.o = o; DataCopy(ub, gm, o);",
