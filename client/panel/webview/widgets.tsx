@@ -34,17 +34,19 @@ export function SourceLink({ location, text, label = placeName(location) }: Sour
   );
 }
 
-export function SiteLink({ run, site }: { run: RunRecord; site: number }): JSX.Element {
-  return <SourceLink location={run.report.sites[site]} text={run.sourceLines[site]} />;
+/** The file goes without saying if it is the kernel's. */
+export function SiteLink({ run: { report, sourceLines }, site }: { run: RunRecord; site: number }): JSX.Element {
+  const location = report.sites[site];
+  const label = location.file === report.kernel?.location.file ? t("line {0}", String(location.line)) : undefined;
+  return <SourceLink location={location} text={sourceLines[site]} label={label} />;
 }
 
-/** A call's place and its code. The file goes without saying if it is the kernel's. */
-export function SiteCode({ run: { report, sourceLines }, site }: { run: RunRecord; site: number }): JSX.Element {
-  const [location, text] = [report.sites[site], sourceLines[site]];
-  const label = location.file === report.kernel?.location.file ? t("line {0}", String(location.line)) : undefined;
+/** A call's place and its code. */
+export function SiteCode({ run, site }: { run: RunRecord; site: number }): JSX.Element {
+  const [location, text] = [run.report.sites[site], run.sourceLines[site]];
   return (
     <span class="site">
-      <SourceLink location={location} text={text} label={label} />
+      <SiteLink run={run} site={site} />
       <code title={text}>{fromCall(text, location.callee)}</code>
     </span>
   );

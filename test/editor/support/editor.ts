@@ -233,7 +233,7 @@ export class Editor {
       if (!point) return false;
       await this.page.mouse.click(point.x, point.y);
       if ((await this.page.locator("body").getAttribute("data-lens-click")) !== "hit") return false;
-      // The editor drops a click on a lens that it is just renewing; a user would click again.
+      // A click can still fall between two sets of lens elements; a user would click again.
       return until("its command", hasStarted, CLICK_MILLISECONDS);
     });
   }

@@ -88,7 +88,7 @@ function Timing({ run, profile }: { run: RunView; profile: ProfileSummary }): JS
   const isRelated =
     pinned?.kernel?.name === run.report.kernel?.name || pinned?.location.file === run.report.location.file;
   const before = isRelated ? pinned : undefined;
-  const busy = t("Busy {0} of the time", formatPercent(limiting.ratio));
+  const busy = formatPercent(limiting.ratio);
   const isMixed = pipes.some(({ core }) => core !== limiting.core);
   const versus = before?.name === run.report.name ? t("against the baseline") : t("against “{0}”", before?.name ?? "");
   return (
@@ -112,7 +112,10 @@ function Timing({ run, profile }: { run: RunView; profile: ProfileSummary }): JS
       >
         {formatTime(duration)}
       </Figure>
-      <Figure label={t("Limiting pipe")} note={isMixed ? `${coreKindName(limiting.core)} · ${busy}` : busy}>
+      <Figure
+        label={t("Limiting pipe")}
+        note={isMixed ? `${coreKindName(limiting.core)} · ${busy}` : t("Busy {0} of the time", busy)}
+      >
         {PIPE_LABELS[limiting.pipe]}
       </Figure>
       <Figure
