@@ -2,7 +2,7 @@
 import assert from "node:assert/strict";
 import { spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
-import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { cpSync, existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { delimiter, join } from "node:path";
 import { after, before, describe, it } from "mocha";
@@ -96,7 +96,11 @@ describe("in a fresh checkout", function () {
   });
 
   it("`npm test` says first and last how to get g++, where there is none", () => {
-    const args = ["scripts/bootstrap.mjs", "test", "test/bridge/export/project.test.ts"];
+    // The first step alone, in a project that needs nothing and whose tests fail at once.
+    const bare = join(scratch, "bare");
+    cpSync(join(cwd, "scripts", "bootstrap.mjs"), join(bare, "scripts", "bootstrap.mjs"));
+    writeFileSync(join(bare, "package-lock.json"), JSON.stringify({ packages: { "": { devDependencies: {} } } }));
+    const args = [join(bare, "scripts", "bootstrap.mjs"), "test"];
     const { status, stderr } = spawnSync(process.execPath, args, {
       cwd,
       env: environment({ PATH: "" }),
