@@ -1,5 +1,6 @@
 // Choosing among a file's launches, and inserting one.
 import * as vscode from "vscode";
+import { CodeLensRequest } from "vscode-languageclient/node";
 import type { KernelReference, LaunchItem, LaunchReference, LensCommand } from "../../server/protocol/runs";
 import { baseName, currentKernel } from "../documents";
 import { toLocation } from "../positions";
@@ -41,25 +42,24 @@ export async function insertLaunch(server: Server, kernel: KernelReference): Pro
 
 /** Does what the lens above a kernel without a launch does. */
 export async function insertMissingLaunch(server: Server): Promise<void> {
-  const kernels = await kernelsWithoutLaunch();
+  const kernels = await kernelsWithoutLaunch(server);
   if (kernels.length === 0) throw new Error(vscode.l10n.t("No kernel in this file lacks a launch."));
   const items = kernels.map((kernel) => ({ label: kernel.kernel, kernel }));
   const chosen = items.length === 1 ? items[0] : await vscode.window.showQuickPick(items);
   if (chosen) await insertLaunch(server, chosen.kernel);
 }
 
-async function kernelsWithoutLaunch(): Promise<KernelReference[]> {
+async function kernelsWithoutLaunch(server: Server): Promise<KernelReference[]> {
   const wanted: LensCommand = "ascendc.lens.insertLaunch";
-  const lenses = await vscode.commands.executeCommand<vscode.CodeLens[]>(
-    "vscode.executeCodeLensProvider",
-    currentKernel(),
-  );
+  const textDocument = { uri: currentKernel().toString() };
+  // The editor's own lenses have their arguments bound, so these come straight from the server.
+  const lenses = (await (await server.start()).sendRequest(CodeLensRequest.type, { textDocument })) ?? [];
   return lenses.flatMap(({ command }) => (command?.command === wanted ? command.arguments![0] : []));
 }
 
 async function explainAbsence(server: Server, kind: LaunchItem["kind"]): Promise<void> {
   if (kind === "sweep") throw new Error(vscode.l10n.t('This file has no sweep. The snippet "sweep" writes one.'));
-  if ((await kernelsWithoutLaunch()).length === 0) throw new Error(vscode.l10n.t("This file has no launch to run."));
+  if ((await kernelsWithoutLaunch(server)).length === 0) throw new Error(vscode.l10n.t("This file has no launch to run."));
   const insert = vscode.l10n.t("Insert a Launch");
   if (await vscode.window.showInformationMessage(vscode.l10n.t("This file has no launch to run."), insert)) {
     await insertMissingLaunch(server);
