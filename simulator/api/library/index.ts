@@ -6,6 +6,7 @@ export { GetRmsNormMaxMinTmpSize, GetRmsNormTilingInfo, RmsNormTiling } from "./
 export * from "./norms";
 export { GetReduceMaxMaxMinTmpSize, GetReduceMinMaxMinTmpSize, GetReduceSumMaxMinTmpSize } from "./pattern-reduce";
 export { Pattern, ReducePattern } from "./pattern-reduce";
+export * from "./quant";
 export * from "./quantisation";
 export type { TmpSize } from "./routine";
 export * from "./row-sums";

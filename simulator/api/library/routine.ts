@@ -41,7 +41,7 @@ export interface TmpSize {
 export const NO_SCRATCH: TmpSize = { maxValue: 0, minValue: 0 };
 export const FLOATS: readonly DType[] = [half, float];
 export const LIBRARY_FLOATS: TypesByArch = { A2: FLOATS, "310P": FLOATS };
-export const REUSE_TEMPLATE: readonly TemplateRole[] = ["inferred", "option:isReuseSource"];
+const REUSE_TEMPLATE: readonly TemplateRole[] = ["inferred", "option:isReuseSource"];
 
 export function defineRoutine(name: string, types = LIBRARY_FLOATS, template = REUSE_TEMPLATE): Call {
   return defineCall({ name, group: "Library", pipe: Pipe.V, types, template });

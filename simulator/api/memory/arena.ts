@@ -54,7 +54,7 @@ export function mergeArenas(first: ArenaState, second: ArenaState): ArenaState {
 }
 
 /** The on-chip memory of one core, handed out upwards as TPipe does it. */
-export class Arena {
+class Arena {
   /** What has been reserved since the last reset, by Memory. */
   private reserved: BufferRecord[][] = [];
   private readonly tops: number[] = Array<number>(Memory.FB + 1).fill(0);

@@ -12,6 +12,7 @@ import { checkedPosition, TPosition } from "./positions";
 defineCall({ name: "TBuf", group: "Memory", template: ["leading"] });
 defineCall({ name: "TBuf.Get", group: "Memory", template: ["leading"] });
 defineCall({ name: "TBuf.GetWithOffset", group: "Memory", template: ["leading"] });
+defineCall({ name: "TBuf.FreeTensor", group: "Memory", template: ["inferred"] });
 defineCall({ name: "TBuf.AllocTensor", group: "Memory", template: ["leading"] });
 
 /** A plain on-chip buffer. Unlike a queue it orders nothing: put flags between the pipes that use it. */

@@ -4,23 +4,22 @@ import { KernelError } from "../../machine/interrupts";
 import { cursor } from "../../machine/sites";
 import { reportSecondPipe } from "../../rules/calls/api-misuse";
 import { checkBufferTotal } from "../../rules/calls/buffer-capacity";
-import { checkedInteger } from "../../rules/calls/parameter-range";
 import { checkFreed } from "../../rules/calls/tensor-leak";
 import { t } from "../../text";
-import { UINT32_MAX } from "../structs";
 import { eventIdsOf, type HardEvent } from "../sync/event-ids";
 import { defineCall } from "../table";
 import { arenaOf } from "./arena";
-import { TBuf } from "./buffer";
+import type { TBuf } from "./buffer";
+import { TBufPool } from "./buffer-pool";
+import { handOut, MAX_BUFFERS, readRequest } from "./buffer-request";
 import { TQueBind } from "./queue";
 
 defineCall({ name: "TPipe", group: "Memory" });
 defineCall({ name: "TPipe.InitBuffer", group: "Memory", template: ["inferred"] });
+defineCall({ name: "TPipe.InitBufPool", group: "Memory", template: ["inferred", "inferred"] });
 for (const method of ["FetchEventID", "AllocEventID", "ReleaseEventID"]) {
   defineCall({ name: `TPipe.${method}`, group: "Synchronisation", template: ["leading"] });
 }
-
-export const MAX_BUFFERS = 64;
 
 /** `owner` is the pipe that has handed out memory; `latest` is what GetTPipePtr gives. */
 export const pipesOf: (core: Core) => { owner?: TPipe; ownerSite: number; latest?: TPipe } = perCore(() => ({
@@ -42,18 +41,25 @@ export class TPipe {
   InitBuffer(buffer: TBuf, bytes: number): boolean;
   InitBuffer(user: TQueBind | TBuf, second: number, third?: number): boolean {
     const core = currentCore();
-    const isQueued = user instanceof TQueBind;
-    if (!isQueued && !(user instanceof TBuf)) throw new KernelError(t("InitBuffer needs a TQue or a TBuf."));
-    const count = isQueued ? checkedInteger(core, "num", second, 1, MAX_BUFFERS) : 1;
-    const bytesEach = checkedInteger(core, "len", isQueued ? third : second, 0, UINT32_MAX);
+    const request = readRequest(core, user, second, third);
     this.claim(core);
-    checkBufferTotal(core, (this.bufferCount += count), MAX_BUFFERS);
-    const name = core.site.argumentNames[0] || t("the buffer on line {0}", String(core.site.line));
-    const regions = arenaOf(core).reserve({ name, position: user.position, count, bytesEach });
-    if (isQueued) user.attach(core, regions);
-    else [user.region] = regions;
+    checkBufferTotal(core, (this.bufferCount += request.count), MAX_BUFFERS);
+    handOut(core, user, arenaOf(core).reserve(request));
     this.users.add(user);
     return true;
+  }
+
+  /** Gives a TBufPool `bytes`, rounded up to 32, or else the same bytes as `shareBuf`. */
+  InitBufPool(pool: TBufPool, bytes: number, shareBuf?: TBufPool): boolean {
+    const core = currentCore();
+    this.claim(core);
+    return TBufPool.give(
+      core,
+      pool,
+      bytes,
+      shareBuf,
+      (name, bytesEach) => arenaOf(core).reserve({ name, position: pool.position, count: 1, bytesEach })[0],
+    );
   }
 
   /** An id for `event` that is free now. It reserves nothing, so a second call gives the same id. */

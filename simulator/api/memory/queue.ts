@@ -66,12 +66,18 @@ export class TQueBind {
 
   /** @internal Takes the buffers away, once their last consumer is done with them. */
   detach(core: Core, name: string): void {
-    for (const buffer of this.buffers) {
-      if (buffer.awaitsRelease) core.wait(name, this.producer, buffer.emptied);
-      if (buffer.state !== "free") this.release(core, buffer);
-    }
+    this.drain(core, name);
+    for (const buffer of this.buffers) if (buffer.state !== "free") this.release(core, buffer);
     this.buffers = [];
     this.queued = [];
+  }
+
+  /** @internal Makes the producer wait until the consumer is done with every freed buffer. */
+  drain(core: Core, name: string): void {
+    for (const buffer of this.buffers) {
+      if (buffer.awaitsRelease) core.wait(name, this.producer, buffer.emptied);
+      buffer.awaitsRelease = false;
+    }
   }
 
   /** Takes a whole free buffer, with whatever it held before. Waits until the consumer has finished its last use. */

@@ -54,7 +54,7 @@ export function pipesOfEvent(event: HardEvent): [source: Pipe, destination: Pipe
 }
 
 /** The ids that AllocEventID has reserved on one core. Queues use flags of their own, and take none. */
-export class EventIds {
+class EventIds {
   private reserved: number[] = [];
 
   constructor(private readonly core: Core) {}

@@ -13,6 +13,7 @@ import { checkSameType, touch } from "../memory/operands";
 import { Tensor } from "../memory/tensor";
 import { UINT32_MAX } from "../structs";
 import { defineCall, onEveryArch, type Call } from "../table";
+import { checkBitsType } from "./bits-type";
 import { readMark } from "./elementwise";
 import {
   beginVectorCall,
@@ -62,7 +63,7 @@ const [LESS, EQUAL, GREATER] = [1, 2, 4];
 /** The outcomes that make each mode true. */
 const OUTCOMES = [LESS, GREATER, EQUAL, LESS | EQUAL, GREATER | EQUAL, LESS | GREATER];
 
-export const CMP_MASK_BYTES = 16;
+const CMP_MASK_BYTES = 16;
 const archs = ["A2", "310P"] as const;
 const COMPARE = defineVectorCall(
   "Compare",
@@ -189,7 +190,7 @@ function compare(
 ): void {
   const tensors = call === COMPARE ? [src0, src1 as Tensor] : [src0];
   const core = beginVectorCall(call, ...tensors, dst);
-  if (!core || !checkType(core, t("the dst of {0}", call.name), dst.dtype, [uint8_t, int8_t])) return;
+  if (!core || !checkBitsType(core, t("the dst of {0}", call.name), dst.dtype, [uint8_t, int8_t])) return;
   checkSameType(core, src0, ...tensors);
   const mode = checkedMode(core, call, cmpMode, src0.dtype);
   const scalar = call === COMPARE ? undefined : (convertScalar(src0.dtype, checkedScalar(core, src1)) as number);

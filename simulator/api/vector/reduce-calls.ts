@@ -10,72 +10,30 @@ import { reduceRepeats, type ReduceOrder } from "./reduce-repeats";
 import { ReduceType, REDUCIBLE } from "./reduction";
 import type { Like } from "./signatures";
 
+type Operands<T extends DType> = [dst: LocalTensor<T>, src: Like<T>];
+type Strides = [dstRepStride: number, srcBlkStride: number, srcRepStride: number];
+type MaskFirst<T extends DType> = [...Operands<T>, mask: Mask, repeatTime: number, ...Strides];
+type Ordered = [order?: ReduceOrder | MaskOptions, options?: MaskOptions];
+
 export interface ReduceCall<Type extends ReduceType = ReduceType> {
-  <T extends DType>(
-    reduceType: Type,
-    dst: LocalTensor<T>,
-    src: Like<T>,
-    mask: Mask,
-    repeatTime: number,
-    dstRepStride: number,
-    srcBlkStride: number,
-    srcRepStride: number,
-    options?: MaskOptions,
-  ): void;
+  <T extends DType>(reduceType: Type, ...operands: [...MaskFirst<T>, options?: MaskOptions]): void;
 }
 
 export interface OrderedReduceCall {
-  <T extends DType>(
-    reduceType: ReduceType,
-    dst: LocalTensor<T>,
-    src: Like<T>,
-    mask: Mask,
-    repeatTime: number,
-    dstRepStride: number,
-    srcBlkStride: number,
-    srcRepStride: number,
-    order?: ReduceOrder | MaskOptions,
-    options?: MaskOptions,
-  ): void;
+  <T extends DType>(reduceType: ReduceType, ...operands: [...MaskFirst<T>, ...Ordered]): void;
 }
 
 export interface WholeSumCall {
-  <T extends DType>(
-    dst: LocalTensor<T>,
-    src: Like<T>,
-    mask: Mask,
-    repeatTime: number,
-    dstRepStride: number,
-    srcBlkStride: number,
-    srcRepStride: number,
-    options?: MaskOptions,
-  ): void;
+  <T extends DType>(...operands: [...MaskFirst<T>, options?: MaskOptions]): void;
 }
 
 export interface WholeExtremeCall {
-  <T extends DType>(
-    dst: LocalTensor<T>,
-    src: Like<T>,
-    mask: Mask,
-    repeatTime: number,
-    dstRepStride: number,
-    srcBlkStride: number,
-    srcRepStride: number,
-    order?: ReduceOrder | MaskOptions,
-    options?: MaskOptions,
-  ): void;
+  <T extends DType>(...operands: [...MaskFirst<T>, ...Ordered]): void;
 }
 
 export interface RepeatFirstCall {
   <T extends DType>(
-    dst: LocalTensor<T>,
-    src: Like<T>,
-    repeatTime: number,
-    mask: Mask,
-    dstRepStride: number,
-    srcBlkStride: number,
-    srcRepStride: number,
-    options?: MaskOptions,
+    ...operands: [...Operands<T>, repeatTime: number, mask: Mask, ...Strides, options?: MaskOptions]
   ): void;
 }
 

@@ -8,12 +8,13 @@ import { codecOf } from "../../numeric/elements";
 import type { Heap } from "../../numeric/heap";
 import type { Run } from "../../numeric/vector-runs";
 import { checkedInteger } from "../../rules/calls/parameter-range";
-import { checkType, unsupported } from "../../rules/calls/unsupported";
+import { unsupported } from "../../rules/calls/unsupported";
 import { t } from "../../text";
 import type { LocalTensor } from "../memory/local-tensor";
 import { checkSameType, touch } from "../memory/operands";
 import { Tensor } from "../memory/tensor";
 import { onEveryArch } from "../table";
+import { checkBitsType } from "./bits-type";
 import { emitElementwise, markLanes, readMark, type Iteration } from "./elementwise";
 import {
   beginVectorCall,
@@ -139,7 +140,10 @@ function select(selection: Selection): void {
   const second = src1 instanceof Tensor ? src1 : src0;
   const core = beginVectorCall(SELECT, dst, src0, second, selMask ?? dst);
   if (!core) return;
-  if (selMask && !checkType(core, t("the selMask of Select"), selMask.dtype, [uint8_t, uint16_t, uint32_t, uint64_t]))
+  if (
+    selMask &&
+    !checkBitsType(core, t("the selMask of Select"), selMask.dtype, [uint8_t, uint16_t, uint32_t, uint64_t])
+  )
     return;
   checkSameType(core, dst, src0, second);
   const other = src1 === undefined || src1 instanceof Tensor ? src1 : Number(checkedScalar(core, src1));

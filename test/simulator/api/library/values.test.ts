@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { describe, it } from "mocha";
-import { range, runOnChip, type Tensors } from "../../../support/on-chip";
+import { range, rulesOf, runOnChip, type Tensors } from "../../../support/on-chip";
 
 function expect(tensors: Tensors, body: string, expected: Record<string, number[]>, tolerance = 2e-6) {
   const lengths = Object.fromEntries(Object.entries(expected).map(([name, values]) => [name, values.length]));
@@ -15,6 +15,23 @@ function expect(tensors: Tensors, body: string, expected: Record<string, number[
 }
 
 describe("library functions: values", () => {
+  it("AscendQuant computes in half, rounds ties to even and saturates", () => {
+    // 2049 becomes 2048 as a half, so the last value is a tie.
+    const x = [0.25, 0.75, -0.75, 1.3, 100, -100, 0, 7];
+    const dst: Tensors[string] = ["int8_t", 32];
+    expect({ x: ["float", x], dst }, "AscendQuant(dst, x, 2, 1);", { dst: [2, 2, 0, 4, 127, -128, 1, 15] });
+    expect({ x: ["float", range(8, () => 2049)], dst }, "AscendQuant(dst, x, 1 / 4096, 0, 8);", { dst: [0] });
+    const perChannel: Tensors = {
+      x: ["float", range(16)],
+      scale: ["float", range(8)],
+      add: ["float", range(8, (i) => -i)],
+      dst,
+    };
+    expect(perChannel, "AscendQuant(dst, x, scale, add);", { dst: range(16, (i) => (i - 1) * (i % 8)) });
+    expect(perChannel, "AscendQuant(dst, x, scale, 3, 8, 16);", { dst: range(16, (i) => i * (i % 8) + 3) });
+    assert.deepEqual(rulesOf(runOnChip(perChannel, "AscendQuant(dst, x, scale, 3, 8, 12);")), ["parameter-range"]);
+  });
+
   // From Python's math module; digamma is the central difference of its lgamma.
   const POINTS = [-3.5, -0.75, 0.001, 0.5, 1.25, 2.5, 4, 10.5];
   const SPECIAL = {

@@ -77,6 +77,12 @@ describe("findings on vector calls", () => {
       /^operand-overlap: Repeat 1/,
       "WholeReduceSum(x, x, 64, 8, 1, 1, 8)",
     ],
+    [
+      "bits in a type that only a debug build rejects",
+      "CompareScalar(y.ReinterpretCast(uint16_t), x, 1, CMPMODE.LT, 64)",
+      /^unsupported: The manual allows only uint8_t, int8_t .* gives the same bits/,
+      "CompareScalar(y.ReinterpretCast(uint8_t), x, 1, CMPMODE.LT, 64)",
+    ],
     ["Brcb in place", "Brcb(x, x[8], 1, {})", /^operand-overlap: dst and src overlap/, "Brcb(x, x[64], 1, {})"],
     [
       "Sort32 onto later scores",
