@@ -1,8 +1,10 @@
 // The macros that a build would define, from a launch or from the command line.
 import { GlobalBuffer } from "../simulator/launch/buffers";
+import type { Sources } from "../simulator/loader/sources";
 import { DATA_TYPE_NUMBERS } from "./preprocess/predefined";
 import type { CppProgram } from "./program/load";
 import { readDeclarator } from "./syntax/declarators";
+import { loadPrograms } from "./translation";
 
 export function spellDefines(
   given: Readonly<Record<string, unknown>> = {},
@@ -19,7 +21,7 @@ export function spellDefines(
 }
 
 /** Each DTYPE_X comes with ORIG_DTYPE_X, which the preprocessor can compare. */
-export function withOriginalTypes(defines: Record<string, string>): Record<string, string> {
+function withOriginalTypes(defines: Record<string, string>): Record<string, string> {
   const originals = Object.entries(defines).flatMap(([name, type]) =>
     name.startsWith("DTYPE_") && Object.hasOwn(DATA_TYPE_NUMBERS, type)
       ? [[`ORIG_${name}`, DATA_TYPE_NUMBERS[type][0]]]
@@ -29,7 +31,7 @@ export function withOriginalTypes(defines: Record<string, string>): Record<strin
 }
 
 /** The DTYPE_X macros that the file mentions and nothing defines. */
-export function wantedTypeMacros(programs: CppProgram[]): string[] {
+function wantedTypeMacros(programs: CppProgram[]): string[] {
   const names = programs.flatMap(({ tokens, preprocessed }) =>
     [...tokens.map(({ text }) => text), ...preprocessed.tested].flatMap(
       (text) => /^(?:ORIG_)?(DTYPE_\w+)$/.exec(text)?.[1] ?? [],
@@ -53,7 +55,7 @@ export function typeMacrosOfLaunch(
   programs: CppProgram[],
   kernelName: string,
   args: readonly unknown[],
-): Record<string, string> {
+): (macro: string) => string | undefined {
   const parameters =
     programs.flatMap(({ kernels }) => kernels).find(({ name }) => name === kernelName)?.parameters ?? [];
   const plain = (name = ""): string => name.replaceAll("_", "").toUpperCase();
@@ -67,18 +69,24 @@ export function typeMacrosOfLaunch(
       (buffer, index) => buffer instanceof GlobalBuffer && byName.set(plain(nameOf(buffer, index)), buffer.dtype.name),
     );
   }
-  return Object.fromEntries(
-    wantedTypeMacros(programs).flatMap((macro) =>
-      byName.has(plain(macro.slice(6))) ? [[macro, byName.get(plain(macro.slice(6)))!]] : [],
-    ),
-  );
+  return (macro) => byName.get(plain(macro.slice(6)));
 }
 
 /** What stands for a DTYPE_X where there is no launch and a choice must be made. */
 export const ASSUMED_TYPE = "half";
 
-export function assumedTypeMacros(programs: CppProgram[]): Record<string, string> {
-  return withOriginalTypes(Object.fromEntries(wantedTypeMacros(programs).map((name) => [name, ASSUMED_TYPE])));
+/** `build`'s macros, and each DTYPE_X that `typeOf` knows. One may decide an #if that brings the next into sight. */
+export function withTypeMacros(
+  build: Parameters<typeof loadPrograms>[0],
+  sources: Sources,
+  typeOf: (macro: string) => string | undefined,
+): Record<string, string> {
+  const found = wantedTypeMacros(loadPrograms(build, sources)).flatMap((macro) => {
+    const type = macro in build.defines ? undefined : typeOf(macro);
+    return type ? [[macro, type]] : [];
+  });
+  const defines = withOriginalTypes({ ...Object.fromEntries(found), ...build.defines });
+  return found.length > 0 ? withTypeMacros({ ...build, defines }, sources, typeOf) : defines;
 }
 
 /** The compiler's own macros start with underscores; those that we do not define are for other chips. */

@@ -6,7 +6,7 @@ import { SourceFault } from "../simulator/loader/compiled-module";
 import { Sources } from "../simulator/loader/sources";
 import type { Finding } from "../simulator/rules/findings";
 import { t } from "../simulator/text";
-import { ASSUMED_TYPE, assumedTypeMacros, isBuildMacro, spellDefines, wantedTypeMacros } from "./defines";
+import { ASSUMED_TYPE, isBuildMacro, spellDefines, withTypeMacros } from "./defines";
 import { asFault } from "./faults";
 import { findingsOf } from "./findings";
 import { spanOf, startOfFile } from "./preprocess/tokens";
@@ -35,8 +35,8 @@ export async function importCpp(
   try {
     const stated = spellDefines(options.defines, tilingKey);
     const programs = loadPrograms({ path, chip, defines: stated }, sources);
-    const assumed = wantedTypeMacros(programs);
-    const defines = { ...assumedTypeMacros(programs), ...stated };
+    const defines = withTypeMacros({ path, chip, defines: stated }, sources, () => ASSUMED_TYPE);
+    const assumed = Object.keys(defines).filter((name) => name.startsWith("DTYPE_") && !(name in stated));
     const choices = Object.entries(defines)
       .filter(([name]) => !name.startsWith("ORIG_"))
       .map(([name, value]) => `, ${name}=${value}`);

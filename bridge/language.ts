@@ -6,7 +6,7 @@ import { SourceFault } from "../simulator/loader/compiled-module";
 import type { ForeignLanguage } from "../simulator/loader/foreign";
 import { KernelError } from "../simulator/machine/interrupts";
 import { t } from "../simulator/text";
-import { spellDefines, typeMacrosOfLaunch, withOriginalTypes } from "./defines";
+import { spellDefines, typeMacrosOfLaunch, withTypeMacros } from "./defines";
 import { findingsOf } from "./findings";
 import { unreadable } from "./syntax/parser";
 import type { KernelBody } from "./translate/kernels";
@@ -19,7 +19,11 @@ export const ascendCpp: ForeignLanguage = {
   translate(path, kernelName, { chip, args, templateArgs, defines: given, tilingKey }, sources) {
     const stated = spellDefines(given, tilingKey);
     const programs = loadPrograms({ path, chip, defines: stated }, sources);
-    const defines = withOriginalTypes({ ...typeMacrosOfLaunch(programs, kernelName, args), ...stated });
+    const defines = withTypeMacros(
+      { path, chip, defines: stated },
+      sources,
+      typeMacrosOfLaunch(programs, kernelName, args),
+    );
     const { unit, faults, kernels } = translate(
       { purpose: "run", path, chip, defines, kernelName, args, templateArgs, tilingKey },
       sources,

@@ -1,5 +1,6 @@
 // The types and constants of "ascendc", as C++ names them.
 import { definedStructs } from "../../simulator/api/structs";
+import { Memory } from "../../simulator/chips/memories";
 import { t } from "../../simulator/text";
 import type { Segment } from "../syntax/declarators";
 import type { Node } from "../syntax/node";
@@ -16,6 +17,7 @@ import {
   INT32,
   INT64,
   isTensor,
+  UINT32,
   UINT8,
   UNKNOWN_TYPE,
   VOID,
@@ -60,6 +62,9 @@ export function apiMeaning(cx: Context, segment: Segment): Meaning | undefined {
     return { kind: "value", expr: primary("null", { kind: "null" }) };
   if (definedStructs().has(name) && typeShape(name)?.kind !== "class") return typeMeaning({ kind: "params", name });
   if (name === "block_idx" || name === "block_num") return { kind: "value", expr: blockVariable(cx, name) };
+  const memory = /^TOTAL_(UB|L0A|L0B|L0C)_SIZE$/.exec(name)?.[1] as keyof typeof Memory | undefined;
+  if (memory)
+    return { kind: "value", expr: literal(BigInt(cx.kernel.program.build.chip.capacity[Memory[memory]]), UINT32) };
   if (!isApiName(name)) return undefined;
   const shape = typeShape(name);
   const value = exportedValue(name);

@@ -68,6 +68,8 @@ export function constructParams(
   isKept: boolean,
 ): Expr {
   if (type.name === "ShapeInfo") return constructShape(cx, type, args, at);
+  if (type.name === "MatmulConfig" && args.length > 0 && !names.some(Boolean))
+    return constructConfig(cx, type, args, at);
   const fields =
     tableFields(type.name) ??
     refuse(cx, at, t("The order and defaults of the fields of {0} are not known.", type.name));
@@ -125,6 +127,21 @@ function constructShape(cx: Context, type: CType, args: Expr[], at: Node): Expr 
     given("dataFormat") ?? primary(`${use(cx, "DataFormat")}.ND`, { kind: "enum", name: "DataFormat", base: INT32 });
   const all = [dimensions, shape, given("originalShapeDim") ?? dimensions, given("originalShape") ?? shape, format];
   return primary(objectOf(cx, "ShapeInfo", [...fieldShapes("ShapeInfo").keys()], all, at), type);
+}
+
+/** The first fields of the vendor's MatmulConfig. Ours lacks those that must be 0. */
+const CONFIG_ORDER = `doNorm doBasicBlock doMultiDataLoad basicM basicN basicK intrinsicsCheck isNBatch enVecND2NZ 0
+  doMTE2Preload singleCoreM singleCoreN singleCoreK 0 0 0 0 enUnitFlag`.split(/\s+/);
+
+function constructConfig(cx: Context, type: CType, args: Expr[], at: Node): Expr {
+  if (
+    args.length !== CONFIG_ORDER.length ||
+    args.some(({ value }, index) => CONFIG_ORDER[index] === "0" && value !== 0n)
+  )
+    refuse(cx, at, t("These initialisers do not match the fields of {0}.", "MatmulConfig"));
+  const isOurs = (_: unknown, index: number): boolean => CONFIG_ORDER[index] !== "0";
+  const given = objectOf(cx, "MatmulConfig", CONFIG_ORDER.filter(isOurs), args.filter(isOurs), at);
+  return primary(`{ ...${use(cx, "CFG_NORM")}, enableUBReuse: false, ${given.slice(2)}`, type);
 }
 
 function objectOf(cx: Context, owner: string, names: string[], args: Expr[], at: Node): string {

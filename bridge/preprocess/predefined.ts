@@ -61,7 +61,7 @@ const INTEGER_LIMITS = [8, 16, 32, 64].flatMap((bits) => {
   ];
 });
 
-const IGNORED = `_Pragma ASCENDC_TPL_ARGS_DECL ASCENDC_TPL_SEL REGISTER_TILING_FOR_TILINGKEY
+const IGNORED = `_Pragma ASCENDC_TPL_ARGS_DECL REGISTER_TILING_FOR_TILINGKEY
   ENABLE_FEATURE_FOR_COMPILE TILING_KEY_LIST __schedmode__ __launch_bounds__`;
 
 const COMMON = [
@@ -73,6 +73,11 @@ const COMMON = [
   ...["__inline__", "__forceinline__", "__force_inline__"].map((name) => `${name} inline`),
   ...["__restrict__", "__restrict", "__kfc_workspace__", "__host__", "REGISTER_NONE_TILING"],
   ...IGNORED.split(/\s+/).map((name) => `${name}(...)`),
+  // Of the template arguments that a kernel is built for, the first set is kept.
+  "ASCENDC_TPL_SEL(first, ...) _Pragma_selection first",
+  "ASCENDC_TPL_ARGS_SEL(...) (__VA_ARGS__)",
+  ...["DTYPE", "DATATYPE", "FORMAT", "BOOL"].map((kind) => `ASCENDC_TPL_${kind}_SEL(name, first, ...) [first]`),
+  "ASCENDC_TPL_UINT_SEL(name, kind, first, ...) [first]",
   "ASCEND_IS_AIV (ASCEND_IS_AIV)",
   "ASCEND_IS_AIC (ASCEND_IS_AIC)",
   "ASCEND_IS_NOT_AIV (!ASCEND_IS_AIV)",

@@ -20,6 +20,12 @@ interface Conditional {
   isSettled: boolean;
 }
 
+function bracketedIn(tokens: Token[]): string[] {
+  return tokens.flatMap(({ text }, index) =>
+    text === "[" ? [spell(tokens.slice(index + 1, closerOf(tokens, index)))] : [],
+  );
+}
+
 export class Preprocessor {
   readonly output: Token[] = [];
   readonly macros: Macros;
@@ -28,6 +34,8 @@ export class Preprocessor {
   /** Names whose value a condition needed, and which counted as 0 because nothing defines them. */
   readonly undefinedValues: Token[] = [];
   readonly missingIncludes: { name: string; location: Location }[] = [];
+  /** The first template arguments that ASCENDC_TPL_SEL lists, as text. */
+  selection?: string[];
   private readonly includedOnce = new Set<string>();
   private readonly tokensByPath = new Map<string, Token[] | undefined>();
   private readonly folders: string[] = [];
@@ -79,10 +87,11 @@ export class Preprocessor {
   private emit(tokens: Token[]): void {
     for (let index = 0; index < tokens.length; index++) {
       const token = tokens[index];
-      if (token.text !== LAYOUT_ATTRIBUTE) this.output.push(token);
+      if (token.text !== LAYOUT_ATTRIBUTE && token.text !== "_Pragma_selection") this.output.push(token);
       else if (tokens[index + 1]?.text === "(") {
         const inside = tokens.slice(index + 1, (index = closerOf(tokens, index + 1)));
-        if (inside.some(({ text }) => /^_*(packed|aligned)_*$/.test(text))) this.output.push(token);
+        if (token.text !== LAYOUT_ATTRIBUTE) this.selection ??= bracketedIn(inside);
+        else if (inside.some(({ text }) => /^_*(packed|aligned)_*$/.test(text))) this.output.push(token);
       }
     }
   }
@@ -180,7 +189,10 @@ export class Preprocessor {
       folders.add(folder).add(resolve(folder, "include"));
       folder = dirname(folder);
     }
-    return [...folders].map((folder) => resolve(folder, name)).find((path) => this.tokensOf(path));
+    return this.sources.find(
+      [...folders].map((folder) => resolve(folder, name)),
+      this.folders[0],
+    );
   }
 
   private tokensOf(path: string): Token[] | undefined {

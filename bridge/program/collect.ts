@@ -70,7 +70,15 @@ function collectOne(node: Node, scope: Scope, templates: Node[][], found: Collec
     case "union_specifier": {
       const last = name && segmentsOf(name).at(-1)!;
       const key = last?.name ?? anonymousName(node);
-      return scope.add(key, { ...common, kind: "class", name: key, pattern: last?.args, packing: packingAt(node) });
+      const template = withoutUnusedPack(common.template, node);
+      return scope.add(key, {
+        ...common,
+        template,
+        kind: "class",
+        name: key,
+        pattern: last?.args,
+        packing: packingAt(node),
+      });
     }
     case "function_definition":
     case "declaration":
@@ -88,6 +96,13 @@ function collectOne(node: Node, scope: Scope, templates: Node[][], found: Collec
     default:
       if (node.hasError) found.skipped.push(node);
   }
+}
+
+/** A last `typename... Args` that a class never mentions changes nothing while it is given no arguments. */
+function withoutUnusedPack(template: Node[] | undefined, node: Node): Node[] | undefined {
+  const pack = template?.at(-1);
+  if (pack?.type !== "variadic_type_parameter_declaration" || !node.get("body")) return template;
+  return node.tokens.some(({ text }) => text === pack.tokens.at(-1)!.text) ? template : template!.slice(0, -1);
 }
 
 function collectDeclarator(

@@ -68,6 +68,7 @@ using float16_t = half;
 constexpr int32_t PAD_SIZE = 4, MRG_SORT_ELEMENT_LEN = 4;
 ${[...FRAMEWORK_CONSTANTS].map(([name, value]) => `constexpr int32_t ${name} = ${value};`).join("\n")}
 using __bf16 = bfloat16_t;
+constexpr uint32_t F32_INF = 0x7f800000, F32_NEG_INF = 0xff800000, TMP_UB_SIZE = 8 * 1024;
 constexpr uint64_t FULL_MASK = 0xffffffffffffffff;
 constexpr uint16_t ONE_BLK_SIZE = 32, ONE_REPEAT_BYTE_SIZE = 256, ONE_BLK_FLOAT_NUM = 8, ONE_BLK_HALF_NUM = 16;
 constexpr int32_t DEFAULT_BLK_NUM = 8, DEFAULT_BLK_STRIDE = 1, BLOCK_CUBE = 16, DEFAULT_C0_SIZE = 32, ONE_BYTE_BIT_SIZE = 8;
@@ -88,7 +89,15 @@ constexpr uint32_t Ceil(uint32_t a, uint32_t b) { return (a + b - 1) / b; }
 constexpr uint32_t DivCeil(uint32_t a, uint32_t b) { return (a + b - 1) / b; }
 constexpr uint32_t AlignUp(uint32_t a, uint32_t b) { return DivCeil(a, b) * b; }
 constexpr uint32_t ConstCeil(uint32_t a, uint32_t b) { return DivCeil(a, b); }
+constexpr uint16_t CeilDiv(uint16_t a, uint16_t b) { return (a + b - 1) / b; }
+constexpr uint16_t CeilAlign(uint16_t a, uint16_t b) { return CeilDiv(a, b) * b; }
+template <class T> constexpr T CeilAlign(T a, T b) { return (a + b - 1) / b * b; }
+__aicore__ int64_t clz(uint64_t bits) { return CountLeadingZero(bits); }
+__aicore__ int64_t get_block_idx() { return block_idx; }
+__aicore__ int64_t get_block_num() { return block_num; }
+__aicore__ int64_t get_subblockid() { return GetSubBlockIdx(); }
 struct AscendCUtils {
+  static void SetOverflow(uint64_t keepsInfinity) { SetSaturationFlag<SaturationMode::FLOAT>(keepsInfinity != 1); }
   template <class T, bool isSetMask = true> static void SetMask(int32_t len) { if constexpr (isSetMask) SetVectorMask<T>(len); }
   template <class T, bool isSetMask = true> static void SetMask(uint64_t high, uint64_t low) {
     if constexpr (isSetMask) SetVectorMask<T>(high, low);

@@ -71,6 +71,16 @@ export function spellForGrammar(tokens: readonly Token[], hints: NameHints, skip
       // "<=" binds as "<" does, and cannot open template arguments.
       if (close < 0 || (isMember && textAt(close + 1) !== "(")) words[index] = "<=";
       else if (isMember) words[index - 1] = `template ${words[index - 1]}`;
+      // With a qualifier, `Op<A<(B)1>> op;` cannot be a chain of comparisons.
+      else if (
+        /^[;{}]$/.test(selector) &&
+        tokens[close + 1]?.kind === "name" &&
+        textAt(close + 2) === ";" &&
+        before !== "template"
+      )
+        words[index - 1] = `volatile ${words[index - 1]}`;
+    } else if (text === "(" && !skipsBodies && assignsToCall(tokens, index)) {
+      words[index - 1] = `( ( ${words[index - 1]} ) )`;
     } else if (text === "(" && (tokens[index - 1]?.kind !== "name" || BEFORE_CAST.has(before))) {
       if (isCast(tokens, index, hints)) words[index] = "( const";
       else if (isOperand(tokens, index, hints)) [words[index], words[closerOf(tokens, index)]] = ["( (", ") )"];
@@ -91,9 +101,15 @@ function isCast(tokens: readonly Token[], open: number, hints: NameHints): boole
 function isOperand(tokens: readonly Token[], open: number, hints: NameHints): boolean {
   const [before, , name, second] = [-1, 0, 1, 2].map((offset) => tokens[open + offset]);
   const isValue = name?.kind === "name" && !hints.types.has(name.text) && !STARTS_TYPE.test(name.text);
-  if (!isValue || !/^[)*&[]$/.test(second?.text) || /^[>)\]]+$/.test(before?.text)) return false;
+  if (!isValue || !/^[)*&[]$/.test(second?.text) || /^[>\]]+$/.test(before?.text)) return false;
   const close = closerOf(tokens, open);
   return /^[-+*&]$/.test(tokens[close + 1]?.text) && !/^([*&]|const)$/.test(tokens[close - 1].text);
+}
+
+/** `tensor(i) = 0;` would be read as the declaration of an `i` whose type is `tensor`. */
+function assignsToCall(tokens: readonly Token[], open: number): boolean {
+  const startsStatement = tokens[open - 1]?.kind === "name" && /^([;{}):]|else)$/.test(tokens[open - 2]?.text);
+  return startsStatement && tokens[closerOf(tokens, open) + 1]?.text === "=";
 }
 
 /** The token that closes the template arguments that `open` starts, or -1 if it is a comparison. */

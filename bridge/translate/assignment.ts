@@ -8,9 +8,12 @@ import { ASSIGNMENT, primary, within, type Expr } from "./expr";
 import { expression } from "./expressions";
 import { assign, compoundAssign } from "./places";
 import { nestedScope } from "./statements";
+import { tensorOperation } from "./tensor-operators";
 
 export function assignment(cx: Context, node: Node): Expr {
   const [left, ofLeft] = traced(cx, () => expression(cx, node.get("left")!));
+  const onTensors = tensorOperation(cx, left, node);
+  if (onTensors) return onTensors;
   const [right, ofRight] = traced(cx, () => expression(cx, node.get("right")!));
   const isPlain = node.operator === "=";
   // A plain assignment finds its target, but does not read it.

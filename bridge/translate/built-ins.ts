@@ -35,6 +35,10 @@ export function builtInCall(cx: Context, segment: Segment, args: Node[], at: Nod
         ? unknown(BOOL)
         : literal(BigInt(allowed.some((type) => type && isSameType(type, subject))), BOOL);
     }
+    case "SetOverflow":
+      // The prelude has it as SetSaturationFlag, which the other chips lack.
+      if (kernel.program.build.chip.arch === "A2" || lookUp(cx, segment)) return undefined;
+      return refuse(cx, at, t("{0} is part of Ascend C, but is not supported.", segment.name));
     case "__builtin_inff":
       return literal(Infinity, FLOAT);
     case "__builtin_nanf":

@@ -159,6 +159,8 @@ export interface KernelState {
   taskType?: string;
   /** Some tiling keys have a kernel type of their own, and the key is not known. */
   hasOtherTaskTypes?: boolean;
+  /** Its template arguments were chosen for it, so a launch must give them. */
+  assumesTemplate?: boolean;
   parameterNodes: (Node | undefined)[];
   /** By the declaration of a GM parameter of any function: how often it is used, and how often read as tiling data. */
   parameterUses: Map<Node, number>;

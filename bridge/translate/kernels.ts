@@ -2,11 +2,12 @@
 import { DType } from "../../simulator/numeric/dtype";
 import { t } from "../../simulator/text";
 import { tokenize } from "../preprocess/lexer";
-import { BUILT_IN } from "../preprocess/predefined";
+import { BUILT_IN, DATA_TYPE_NUMBERS } from "../preprocess/predefined";
 import type { CppProgram } from "../program/load";
 import type { FunctionEntry } from "../program/scope";
 import type { Node } from "../syntax/node";
 import {
+  attempt,
   BoundScope,
   inScope,
   localName,
@@ -141,32 +142,21 @@ function receive(
 /** The launch's, or else those of the file's own `kernel<…><<<…>>>`. */
 function kernelTemplateArguments(cx: Context, parameters: Node[], at: Node): TemplateArgument[] {
   const { templateArgs, purpose } = cx.pass.choices;
-  const { syntax } = cx.kernel.program;
-  if (templateArgs?.length) {
-    return templateArgs.map((given) => {
-      const text =
-        given instanceof DType
-          ? given.name
-          : typeof given === "bigint"
-            ? `${given}${given < 0 ? "LL" : "ULL"}`
-            : String(given);
-      const [node] = syntax.templateArguments(tokenize(BUILT_IN, text));
-      if (!node) refuse(cx, at, t("{0} cannot be translated as a value.", text));
-      return templateArgument(cx, node);
-    });
-  }
+  if (templateArgs?.length) return templateArgs.map((given) => givenArgument(cx, given, at));
   const uses = hostInstances(cx, cx.kernel.entry);
   const possible = uses.filter(({ isDead }) => !isDead);
   if (possible.length === 1) return possible[0].args;
-  if (uses.length > 0 && purpose === "import") {
-    const chosen = uses[0].args.map(describeArgument).join(", ");
-    if (uses.length > 1)
+  const assumed = purpose === "import" ? (uses[0]?.args ?? selectedArguments(cx, parameters, at)) : undefined;
+  if (assumed) {
+    cx.kernel.assumesTemplate = true;
+    const chosen = assumed.map(describeArgument).join(", ");
+    if (uses.length !== 1)
       cx.pass.note(
         at.text,
         t("{0} is translated for the template arguments {1}. Choose others with --template-arg.", at.text, chosen),
         at,
       );
-    return uses[0].args;
+    return assumed;
   }
   if (purpose === "static") return parameters.map(() => ({ type: UNKNOWN_TYPE }));
   const missing = parameters.filter(({ type }) => !type.startsWith("optional"));
@@ -183,6 +173,27 @@ function kernelTemplateArguments(cx: Context, parameters: Node[], at: Node): Tem
       names,
     ),
   );
+}
+
+function givenArgument(cx: Context, given: unknown, at: Node): TemplateArgument {
+  const text =
+    given instanceof DType
+      ? given.name
+      : typeof given === "bigint"
+        ? `${given}${given < 0 ? "LL" : "ULL"}`
+        : String(given);
+  const [node] = cx.kernel.program.syntax.templateArguments(tokenize(BUILT_IN, text));
+  if (!node) refuse(cx, at, t("{0} cannot be translated as a value.", text));
+  return templateArgument(cx, node);
+}
+
+/** The first set that the kernel's ASCENDC_TPL_SEL lists. It names a type by the framework's constant, as C_DT_FLOAT16. */
+function selectedArguments(cx: Context, parameters: Node[], at: Node): TemplateArgument[] | undefined {
+  const { selection } = cx.kernel.program.preprocessed;
+  if (selection?.length !== parameters.length) return undefined;
+  const typeNamed = (text: string): string | undefined =>
+    Object.keys(DATA_TYPE_NUMBERS).find((type) => `C_${DATA_TYPE_NUMBERS[type][0]}` === text);
+  return attempt(() => selection.map((text) => givenArgument(cx, typeNamed(text) ?? text, at)));
 }
 
 export type KernelKind = "vector" | "cube" | "mix" | "mix 1:1";

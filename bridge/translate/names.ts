@@ -4,6 +4,7 @@ import { SourceFault } from "../../simulator/loader/compiled-module";
 import { kernelError } from "../../simulator/rules/launch/kernel-error";
 import { t } from "../../simulator/text";
 import { apiMeaning, apiTypeMember } from "../api/names";
+import { typeShape } from "../api/signatures";
 import { apiField } from "../api/structs";
 import { TOOLKIT_NAMESPACES } from "../program/prelude";
 import {
@@ -100,6 +101,19 @@ function usedBy(scope: Scope): Scope[] {
   return scope.usings.flatMap((path) => namespaceAt(scope, path) ?? []);
 }
 
+/** The declarations of the class template at `path`, which has no arguments. Inside that class, the name is its own. */
+export function classTemplateNamed(cx: Context, path: Segment[]): ClassEntry[] {
+  const { name } = path.at(-1)!;
+  const home = path.length > 1 ? namespaceAt(cx.scope, path.slice(0, -1)) : cx.scope;
+  for (let scope = home; scope; scope = path.length > 1 ? undefined : scope.parent) {
+    if (scope instanceof BoundScope && (scope.bound.has(name) || scope.owner?.entry.name === name)) break;
+    const entries = entriesIn(cx, scope, name, new Set());
+    if (entries.length > 0)
+      return entries.filter((entry): entry is ClassEntry => entry.kind === "class" && !!entry.template);
+  }
+  return [];
+}
+
 function inToolkit(cx: Context, segment: Segment): Meaning | undefined {
   const { prelude, hostTiling } = cx.kernel.program;
   const builtIn = builtInType(segment.name);
@@ -177,6 +191,9 @@ function meaningOfEntries(cx: Context, entries: Entry[], segment: Segment, owner
     case "enumerator":
       return { kind: "value", expr: enumerator(cx, entry.of, name)! };
     case "class":
+      // A file may declare one of the toolkit's structs ahead of its header.
+      if (typeShape(name) && entries.every((other) => other.kind === "class" && !other.node.get("body")))
+        return apiMeaning(cx, segment);
       return typeMeaning(
         classType(
           cx,

@@ -16,6 +16,7 @@ import { quote, type Expr } from "./expr";
 import { condition, expression } from "./expressions";
 import { forLoop, rangeLoop } from "./loops";
 import { braced, indent } from "./output";
+import { lookUpInTensorList } from "./tensor-lists";
 import { copyOfTilingWords } from "./tiling";
 import { INT32, isObject, isTensor } from "./types";
 import { declareTypes, declareVariable } from "./variables";
@@ -57,6 +58,8 @@ export function blockLines(cx: Context, node: Node): string[] {
   const lines = isBlock
     ? commentsOf([{ ...node.source[node.first], commentsBefore: undefined, blankBefore: false }])
     : [];
+  const ofList = attempt(() => lookUpInTensorList(cx, children));
+  if (ofList) return [...lines, ...ofList];
   const cutShort = statementsInto(cx, children, lines);
   if (isBlock) lines.push(...commentsOf([{ ...node.source[node.last], commentAfter: undefined, blankBefore: false }]));
   if (!cutShort) lines.push(...(cx.scope as BoundScope).cleanups);

@@ -45,6 +45,8 @@ export function templateArgument(
   const cx = staysHere ? from : inScope(from, from.scope);
   if (node.type !== "type_descriptor") return { value: expression(cx, node) };
   const [base, { steps }] = [node.get("type")!, readDeclarator(node.get("declarator"))];
+  if (/^\w+_cast$/.test(base.source[base.first].text) && steps.length > 0)
+    return { value: expression(cx, cx.kernel.program.syntax.asArguments(node)[0]) };
   const meaning = isName(base) ? meaningOf(cx, base) : undefined;
   const isType = (!meaning || asType(cx, meaning, base)) && steps.every(({ kind }) => kind !== "function");
   if (!isType)
@@ -200,6 +202,8 @@ export function matchPattern(
   parent: Scope,
   at: Node,
 ): Binding | undefined {
+  if (pattern.some(({ text }) => text.endsWith("...")))
+    refuse(cx, at, t("Variadic templates and template template parameters cannot be translated."));
   if (pattern.some(isQualified)) return undefined;
   const names = new Set(parameters.map(parameterName));
   const deduced: Deduced = new Map();

@@ -7,6 +7,7 @@ import { globalVariable } from "./constants";
 import { construct, defaultValue, destructors, initialize } from "./construction";
 import { BoundScope, inScope, localName, marked, refuse, type Context } from "./context";
 import { convert, isSameObject } from "./conversions";
+import { deducedClass } from "./deduction";
 import { annotation, declaredBy, isAuto } from "./declared";
 import { ASSIGNMENT, primary, within, type Expr, type Place, type Range } from "./expr";
 import { expression } from "./expressions";
@@ -52,7 +53,7 @@ export function initialValue(cx: Context, node: Node, declarator: Declarator): {
       isReference,
       isConst: node.says("constexpr") || (node.says("const") && !steps.some(({ kind }) => kind === "pointer")),
     };
-  } else declared = declaredBy(cx, node, { steps });
+  } else declared = declaredBy(cx, node, { steps }, args && deducedClass(cx, node.get("type"), args));
   if (!args) return { declared };
   const { type, isReference } = declared;
   if (isReference && first?.place && isSameObject(first.type, type)) return { declared, value: first };

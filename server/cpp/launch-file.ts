@@ -1,11 +1,11 @@
 // Writes a first launch for a C++ kernel: every parameter and tiling field is there, with a value to replace.
 import { basename } from "node:path";
-import { assumedTypeMacros, isBuildMacro } from "../../bridge/defines";
+import { ASSUMED_TYPE, isBuildMacro, withTypeMacros } from "../../bridge/defines";
 import { knownFields } from "../../bridge/translate/classes";
 import { importStatement, indent, isReserved } from "../../bridge/translate/output";
 import type { KernelBody } from "../../bridge/translate/kernels";
 import { isTypeParameter, parameterName } from "../../bridge/translate/templates";
-import { isArithmetic, type CType } from "../../bridge/translate/types";
+import { describeArgument, dtypeNamed, isArithmetic, type CType } from "../../bridge/translate/types";
 import { loadPrograms, translate } from "../../bridge/translation";
 import type { Chip } from "../../simulator/chips/chips";
 import { SourceFault } from "../../simulator/loader/compiled-module";
@@ -32,20 +32,26 @@ export function launchFileFor(
       .filter((name) => !name.includes("DTYPE_") && name !== "TILING_KEY_VAR"),
   );
   const attempt = (templateArgs?: string[]): KernelBody => {
-    const defines = { ...assumedTypeMacros(programs), ...Object.fromEntries([...macros].map((name) => [name, "1"])) };
+    const stated = Object.fromEntries([...macros].map((name) => [name, "1"]));
+    const defines = withTypeMacros({ path, chip, defines: stated }, sources, () => ASSUMED_TYPE);
     const [body] = translate({ purpose: "import", path, chip, defines, kernelName, templateArgs }, sources).kernels;
     const known = macros.size;
     for (const name of body.state.undefinedMacros) macros.add(name);
     return macros.size > known ? attempt(templateArgs) : body;
   };
   let kernel = attempt();
-  const template = kernel.templateArgs.length === 0 ? (entry.template ?? []) : [];
-  const templateArgs = template.map((parameter) =>
-    isTypeParameter(parameter) ? "half" : parameter.get("type")?.text === "bool" ? "false" : "1",
+  const assumed = kernel.templateArgs.map(describeArgument);
+  const template = assumed.length === 0 || kernel.state.assumesTemplate ? (entry.template ?? []) : [];
+  const chosen = template.map(
+    (parameter, index) =>
+      assumed[index] ?? (isTypeParameter(parameter) ? "half" : parameter.get("type")?.text === "bool" ? "false" : "1"),
   );
-  if (template.length > 0) kernel = attempt(templateArgs);
+  if (template.length > assumed.length) kernel = attempt(chosen);
+  const templateArgs = chosen.map((text) =>
+    dtypeNamed(text) || /^(-?\d{1,15}|false)$/.test(text) ? text : JSON.stringify(text),
+  );
 
-  const imports = ["launch", ...(templateArgs.includes("half") ? ["half"] : [])];
+  const imports = ["launch", ...chosen.filter(dtypeNamed)];
   const use = (name: string): string => (imports.push(name), name);
   const settings = [
     `blockDim: ${BLOCK_DIM},`,

@@ -5,7 +5,7 @@ import { join, resolve } from "node:path";
 import { before, describe, it } from "mocha";
 import { ascendCpp } from "../../bridge/language";
 import { assertPasses, ROOT, simulateFile } from "../support/simulate";
-import { assertRunMarks, CPP_FILE, runCpp, runImported, startParser } from "./support";
+import { assertRunMarks, CPP_FILE, importSource, runCpp, runImported, startParser } from "./support";
 
 const fixture = (name: string) => readFileSync(join(__dirname, "fixtures", name), "utf8");
 const ADD = fixture("add.asc");
@@ -49,6 +49,65 @@ describe("launching C++", () => {
   it("takes DTYPE_X from the buffer for the parameter x", () => {
     const source = `#if ORIG_DTYPE_X != DT_FLOAT\n#define SIGN -\n#else\n#define SIGN\n#endif\n${ADD.replace("<ELEMENT>", "<DTYPE_X>").replace("(T)tiling", "SIGN(T)tiling")}`;
     assertPasses(runCpp(source, addSettings(undefined, "float").replace('"x"', '"first"')));
+  });
+
+  it("finds a DTYPE_X that only another one's #if brings into sight", () => {
+    const source = storing(
+      "#if ORIG_DTYPE_OUT == DT_INT32\nint size = sizeof(DTYPE_X);\n#endif",
+      "size",
+      ", GM_ADDR x",
+    );
+    assertPasses(runCpp(source, stores(8, ', input("x", int64_t, [4], 0)')));
+  });
+
+  it("reads a list of tensors through its table of addresses", () => {
+    const lookUp = `template <typename T> __aicore__ __gm__ T* At(uint16_t which, GM_ADDR list) {
+      __gm__ uint64_t* table = reinterpret_cast<__gm__ uint64_t*>(list);
+      uint64_t skipped = *table;
+      __gm__ uint64_t* first = table + (skipped >> 3);
+      return reinterpret_cast<__gm__ T*>(*(first + which));
+    }`;
+    const source = storing("", "At<int32_t>(1, list)[2]", ", GM_ADDR list", lookUp);
+    assertPasses(runCpp(source, stores(7, ', [input("a", int32_t, [4], 1), input("b", int32_t, [4], [5, 6, 7, 8])]')));
+  });
+
+  it("takes operators and calls on tensors as vector calls and elements", () => {
+    const statements = `LocalTensor<float> a(TPosition::VECCALC, 0, 8), b(TPosition::VECCALC, 32, 8), c(TPosition::VECCALC, 64, 8);
+      int at = 1;
+      Duplicate(a, 6.f, 8); Duplicate(b, 2.f, 8); PipeBarrier<PIPE_ALL>();
+      b(at) = 3; b(at * 2) = 1; PipeBarrier<PIPE_ALL>();
+      c = a / b; PipeBarrier<PIPE_V>(); c = c - a; PipeBarrier<PIPE_ALL>();`;
+    assertPasses(runCpp(storing(statements, "(int)(c(0) * 100 + c(1) * 10 + c(2))"), stores(-340)));
+  });
+
+  it("deduces a class's template arguments, and passes over a pack that is not used", () => {
+    const before = `enum class E { A, B };
+      template <typename T> struct Sized { int n; __aicore__ Sized(T& value) : n(sizeof(T)) {} };
+      template <typename T, E kind, int N, typename... Rest> struct Traits { static constexpr int n = N + (int)kind; };
+      template <typename Of> struct Op { int n = Of::n; };`;
+    const statements = "int16_t v = 0; Sized sized(v);\nOp<Traits<half, static_cast<E>(1), 30>> op;";
+    assertPasses(runCpp(storing(statements, "sized.n + op.n + TOTAL_UB_SIZE", "", before), stores(33 + 196_608)));
+  });
+
+  it("imports a template for the first arguments that ASCENDC_TPL_SEL lists", async () => {
+    const { text, findings } = await importSource(`${HEAD}#define WIDE 4
+      ASCENDC_TPL_SEL(
+        ASCENDC_TPL_ARGS_SEL(ASCENDC_TPL_DATATYPE_SEL(T, C_DT_FLOAT16), ASCENDC_TPL_UINT_SEL(N, ASCENDC_TPL_UI_LIST, WIDE, 8), ),
+        ASCENDC_TPL_ARGS_SEL(ASCENDC_TPL_DATATYPE_SEL(T, C_DT_FLOAT), ASCENDC_TPL_UINT_SEL(N, ASCENDC_TPL_UI_LIST, 1), ), );
+      template <typename T, int N> __global__ __aicore__ void k(__gm__ T* out) { out[N] = 1; }`);
+    assert.match(text, /as\(half\)/);
+    assert.deepEqual(
+      findings.map(({ message }) => /arguments (.*?)\./.exec(message)?.[1]),
+      ["half, 4"],
+    );
+  });
+
+  it("makes a MatmulConfig from its fields in order", () => {
+    const before =
+      "constexpr MatmulConfig CFG{false, false, true, 16, 32, 64, false, false, false, false, 0, 0, 0, 0, 0, 0, 0, 0, true};";
+    assertPasses(
+      runCpp(storing("", "CFG.basicN + CFG.doNorm + 2 * CFG.doMultiDataLoad + CFG.enUnitFlag", "", before), stores(35)),
+    );
   });
 
   it("honours templateArgs, and else takes those of the host's live launch", () => {
