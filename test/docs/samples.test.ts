@@ -133,7 +133,7 @@ describe("the manual's samples", () => {
         listed.filter((path) => !existsSync(join(ROOT, path))),
         [],
       );
-      const folders = ["simulator/", "server/"].flatMap((parent) =>
+      const folders = ["simulator/", "bridge/", "server/"].flatMap((parent) =>
         readdirSync(join(ROOT, parent), { withFileTypes: true }).flatMap((entry) =>
           entry.isDirectory() ? `${parent}${entry.name}/` : [],
         ),
