@@ -40,12 +40,22 @@ function apiNameOf({ word, before, text, isScript }: Mention): string | undefine
   const isOwnDefinition = new RegExp(`^[\\w \\t<>:*&]*\\b${word}\\s*\\([^;{}]*\\)[^;{}()]*\\{`, "m").test(text);
   if (owner !== undefined && !imports.includes(`* as ${owner} `)) {
     const methods = [...definedCalls().keys()].filter((name) => name.endsWith(`.${word}`));
-    return isOwnDefinition ? undefined : methods[0];
+    return isOwnDefinition ? undefined : methodOf(owner, methods, text);
   }
   if (owner !== undefined) return word;
   if (!isScript) return isOwnDefinition && !before.endsWith("AscendC::") ? undefined : word;
   const imported = new RegExp(`(?:(\\w+)\\s+as\\s+)?\\b${word}\\b`).exec(imports);
   return imported ? (imported[1] ?? word) : undefined;
+}
+
+/** Of several classes' methods with one name: that of the class which `owner` is declared with, else the usual one. */
+function methodOf(owner: string, methods: readonly string[], text: string): string | undefined {
+  const isDeclared = (method: string): boolean => {
+    const type = method.split(".")[0];
+    const declaration = `\\b${owner}\\s*(:|=\\s*new)\\s*(\\w+\\.)?${type}\\b|\\b${type}\\b(<[^;]*>)?[\\s*&]+(\\w+,\\s*)*${owner}\\b`;
+    return new RegExp(declaration).test(text);
+  };
+  return methods.find(isDeclared) ?? methods.find((method) => method.startsWith("TPipe.")) ?? methods[0];
 }
 
 function limitsOf(call: Call, chip: Chip): string[] {
