@@ -45,6 +45,7 @@ const OUTLIER = 0.1;
 const PROBE = 0.1;
 const DAMPING = 0.03;
 const MAX_STEP = 0.15;
+const TRIALS = 6;
 
 export interface Sample {
   measured: Case;
@@ -57,6 +58,12 @@ interface Residual {
   /** ln(predicted / measured). */
   error: number;
   weight: number;
+}
+
+function constantsOf(valueOf: (name: Name, column: number) => number): FittedConstants {
+  return Object.fromEntries(
+    NAMES.map((name, column) => [name, Number(valueOf(name, column).toPrecision(3))]),
+  ) as FittedConstants;
 }
 
 /** Fixpipe's published time includes waiting, and the scalar unit's depends on the compiler; neither is fitted. */
@@ -106,7 +113,25 @@ export class Fitter {
     }
   }
 
-  /** Two steps. The second follows the slopes of the cases that have a stand-in, and replays the rest. */
+  /**
+   * Steps that replay every case, and are shortened until the loss falls. A stand-in's slopes are too flat near the
+   * limit of L2, so a whole step can overshoot.
+   */
+  descend(samples: readonly Sample[], start: FittedConstants, onStep: (loss: number) => void): FittedConstants {
+    let [constants, loss] = [start, this.lossAt(samples, start)];
+    let goal = this.step(samples, start, (sample) => this.replay(sample, start));
+    for (let trial = 0; trial < TRIALS; trial++) {
+      onStep(loss);
+      const next = this.lossAt(samples, goal);
+      if (next < loss) {
+        [constants, loss] = [goal, next];
+        goal = this.step(samples, constants, (sample) => this.replay(sample, constants));
+      } else goal = constantsOf((name) => Math.sqrt(constants[name] * goal[name]));
+    }
+    return constants;
+  }
+
+  /** Two quicker steps. The second follows the slopes of the cases that have a stand-in, and replays the rest. */
   fit(samples: readonly Sample[], start: FittedConstants): FittedConstants {
     const first = this.step(samples, start, (sample) => this.replay(sample, start));
     return this.step(samples, first, (sample) => {
@@ -117,6 +142,17 @@ export class Fitter {
         weight,
       }));
     });
+  }
+
+  private lossAt(samples: readonly Sample[], constants: FittedConstants): number {
+    const robust = (size: number): number => (size < OUTLIER ? size ** 2 : OUTLIER * (2 * size - OUTLIER));
+    const terms = [
+      ...samples
+        .flatMap((sample) => this.replay(sample, constants))
+        .map(({ error, weight }) => weight * robust(Math.abs(error))),
+      ...NAMES.map((name) => PRIOR_WEIGHT * Math.log(constants[name] / PRIOR[name]) ** 2),
+    ];
+    return terms.reduce((sum, term) => sum + term);
   }
 
   private replay(sample: Sample, constants: FittedConstants): Residual[] {
@@ -159,10 +195,6 @@ export class Fitter {
         for (const row of rows) row.error += row.slopes[column] * (moves[column] - move);
       });
     }
-    const moved = NAMES.map((name, column) => [
-      name,
-      Number((constants[name] * Math.exp(moves[column])).toPrecision(3)),
-    ]);
-    return Object.fromEntries(moved) as FittedConstants;
+    return constantsOf((name, column) => constants[name] * Math.exp(moves[column]));
   }
 }

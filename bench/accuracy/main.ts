@@ -65,7 +65,7 @@ function fit(): Sample[] {
   }));
   const start = { ...FITTED };
   const fitter = new Fitter(samples, start, ({ measured }) => progress(`Slopes of ${measured.id}`));
-  const fitted = fitter.fit(samples, start);
+  const fitted = fitter.descend(samples, start, (loss) => progress(`Loss ${loss.toFixed(4)}`));
   Object.assign(FITTED, fitted);
   const source = readFileSync(CONSTANTS_FILE, "utf8");
   writeFileSync(

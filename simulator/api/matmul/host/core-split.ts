@@ -99,7 +99,7 @@ function splitInto(request: TilingRequest, wanted: Triple): Split {
   );
   const fits = countOf(perAxis((axis) => ceilDiv(whole[axis], rounded[axis]))) <= cores;
   const fractals = fits ? rounded : even;
-  const parts = perAxis((axis) => ceilDiv(whole[axis], fractals[axis]));
+  const parts = perAxis((axis) => Math.min(wanted[axis], ceilDiv(whole[axis], fractals[axis])));
   const natural = perAxis((axis) => (single[axis] > 0 ? single[axis] : naturalShare(request, axis, parts)));
   const share = perAxis((axis) =>
     Math.min(shape[axis], single[axis] > 0 ? single[axis] : limited(request, axis, natural[axis])),
@@ -135,7 +135,7 @@ function naturalShare({ types, shape }: TilingRequest, axis: number, parts: Trip
 
 /** Applies SetSingleRange and SetAlignSplit. */
 function limited({ types, minSingle, maxSingle, alignSingle }: TilingRequest, axis: number, share: number): number {
-  const align = Math.max(1, alignSingle[axis]);
+  const align = Math.max(1, Math.ceil(alignSingle[axis]));
   if (share % align === 0 && isWithin(share, minSingle[axis], maxSingle[axis])) return share;
   let unit = align;
   while (unit % fractalOf(types)[axis] > 0) unit += align;
