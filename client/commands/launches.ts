@@ -59,7 +59,8 @@ async function kernelsWithoutLaunch(server: Server): Promise<KernelReference[]> 
 
 async function explainAbsence(server: Server, kind: LaunchItem["kind"]): Promise<void> {
   if (kind === "sweep") throw new Error(vscode.l10n.t('This file has no sweep. The snippet "sweep" writes one.'));
-  if ((await kernelsWithoutLaunch(server)).length === 0) throw new Error(vscode.l10n.t("This file has no launch to run."));
+  if ((await kernelsWithoutLaunch(server)).length === 0)
+    throw new Error(vscode.l10n.t("This file has no launch to run."));
   const insert = vscode.l10n.t("Insert a Launch");
   if (await vscode.window.showInformationMessage(vscode.l10n.t("This file has no launch to run."), insert)) {
     await insertMissingLaunch(server);
