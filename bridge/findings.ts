@@ -6,6 +6,7 @@ import { locationOf, type Location } from "../simulator/machine/sites";
 import { apiMisuse } from "../simulator/rules/calls/api-misuse";
 import type { Finding } from "../simulator/rules/findings";
 import { kernelError } from "../simulator/rules/launch/kernel-error";
+import { limit } from "../simulator/rules/launch/limit";
 import { t } from "../simulator/text";
 import { BUILT_IN } from "./preprocess/predefined";
 import { spanOf, startOfFile } from "./preprocess/tokens";
@@ -23,7 +24,11 @@ export function findingsOf(faults: readonly SourceFault[], path: string, sources
   findings.sort((a, b) => a.file.localeCompare(b.file) || a.line - b.line || a.column - b.column);
   const seen = new Set<string>();
   return findings.filter(
-    (finding) => !isIgnored(finding).includes(finding.rule) && !seen.has(finding.message) && seen.add(finding.message),
+    // A file that is too large cannot be read for comments either.
+    (finding) =>
+      (finding.rule === limit.id || !isIgnored(finding).includes(finding.rule)) &&
+      !seen.has(finding.message) &&
+      seen.add(finding.message),
   );
 }
 

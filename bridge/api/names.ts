@@ -57,7 +57,7 @@ export function apiMeaning(cx: Context, segment: Segment): Meaning | undefined {
     segment.name === "Matmul" && cx.kernel.program.preprocessed.macros.has("ASCENDC_CUBE_ONLY")
       ? "MatmulImpl"
       : segment.name;
-  // Matmul takes no callbacks, so only a list of none has a translation.
+  // A function of the user's cannot be translated as a value, so only a list of none has a translation.
   if (name === "MatmulCallBackFunc" && (args ?? []).every(({ text }) => text === "nullptr"))
     return { kind: "value", expr: primary("null", { kind: "null" }) };
   if (definedStructs().has(name) && typeShape(name)?.kind !== "class") return typeMeaning({ kind: "params", name });

@@ -65,7 +65,7 @@ using event_t = int32_t;
 using TEventID = int8_t;
 using float32_t = float;
 using float16_t = half;
-constexpr int32_t PAD_SIZE = 4, MRG_SORT_ELEMENT_LEN = 4;
+constexpr int32_t PAD_SIZE = 4, QUEUE_DEPTH = 1, MRG_SORT_ELEMENT_LEN = 4;
 ${[...FRAMEWORK_CONSTANTS].map(([name, value]) => `constexpr int32_t ${name} = ${value};`).join("\n")}
 using __bf16 = bfloat16_t;
 constexpr uint32_t F32_INF = 0x7f800000, F32_NEG_INF = 0xff800000, TMP_UB_SIZE = 8 * 1024;

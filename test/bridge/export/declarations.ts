@@ -48,8 +48,10 @@ bfloat16_t ToBfloat16(float);
 struct Count { template <class N, class = decltype(N() % 2)> Count(N); };
 }`;
 
-const BY_HAND =
-  /^(sizeof|printf|To(Float|Bfloat16)|ASSERT|assert|ascendc_assert|ASCEND_IS_\w+|g_coreType|GlobalPointer|MatmulType|EVENT_ID\d|PIPE_\w+|Pipe|Std|QuePosition|Pattern|DType|Tensor|ShapedTensor)$/;
+const BY_HAND = [
+  /^(sizeof|printf|To(Float|Bfloat16)|ASSERT|assert|ascendc_assert|ASCEND_IS_\w+|g_coreType)$/,
+  /^(GlobalPointer|MatmulType|MatmulCallBackFunc|EVENT_ID\d|PIPE_\w+|Pipe|Std|QuePosition|Pattern|DType|Tensor|ShapedTensor)$/,
+];
 
 function inNamespace(name: string, text: string): string {
   const namespace = qualified(name).split("::").slice(0, -1).join("::");
@@ -220,7 +222,8 @@ function declareStruct(name: string): string {
 }
 
 export function apiDeclarations(): string {
-  const own = (names: string[]) => names.filter((name) => !BY_HAND.test(name) && tableEntry(name)?.group !== "Host");
+  const own = (names: string[]) =>
+    names.filter((name) => !BY_HAND.some((pattern) => pattern.test(name)) && tableEntry(name)?.group !== "Host");
   const types = own(Object.keys(SIGNATURES.types)).filter((name) => typeShape(name)!.name === name);
   const enums = types.filter((name) => typeShape(name)!.kind === "enum" && exportedValue(name));
   const classes = types.filter(
