@@ -77,7 +77,7 @@ function reportRounding(cx: Context, at: ts.Node, isTolerable: boolean): void {
   refuse(
     at,
     t(
-      "JavaScript keeps more digits here than a float has, and the scalar unit has no double. Round each step, as in Math.fround(a * b) + c, or accept float's result by putting it in a variable of type ScalarOf<float>.",
+      "The simulator computes this in double, which the chip lacks. Round each step, as in Math.fround(a * b) + c, or accept float's result by putting it in a ScalarOf<float> variable.",
     ),
   );
 }
