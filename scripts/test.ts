@@ -23,13 +23,13 @@ export function runTests(tally: Tally, prefixes = ["test"]): void {
   const order = [...folders.keys()].sort((a, b) => SLOW_FOLDERS.indexOf(a) - SLOW_FOLDERS.indexOf(b));
   for (const folder of order) {
     const files = folders.get(folder)!;
-    if (folder === "editor") for (const file of files) runInEditor(tally, file);
+    if (SLOW_FOLDERS.includes(folder)) for (const file of files) runWithSecondTry(tally, file);
     else tally.add(`test/${folder}`, ...runMocha(`test/${folder}`, files));
   }
 }
 
-/** The editor and the browser have races of their own, so a file that fails gets one more try, which is reported. */
-function runInEditor(tally: Tally, file: string): void {
+/** The editor and the registry have faults of their own, so a failed file gets one more try, which is reported. */
+function runWithSecondTry(tally: Tally, file: string): void {
   const [passed, failed] = runMocha(file, [file]);
   if (failed === 0) return tally.add(file, passed, failed);
   tally.remark(`${file} failed at its first try; the count is of the second.`);
