@@ -9,7 +9,7 @@ import { mergeComparisons, type Comparison } from "../comparison";
 import type { Job } from "../job";
 import type { PassSetup } from "../pass";
 import type { LaunchPlan, PlacedBuffer } from "../plan";
-import { Board, Phase } from "./board";
+import { Board } from "./board";
 import { doShare } from "./share";
 
 /** What another thread needs to load the same launch without a compiler. */
