@@ -69,6 +69,9 @@ export class Preprocessor {
       }
       const start = index;
       while (index < tokens.length && !tokens[index].startsLine) index++;
+      // A listing that is copied from a web page may have lost its line breaks, the one after its #include too.
+      const isInclude = tokens[start]?.text === "include" && tokens[start + 1]?.kind === "string";
+      if (isInclude && tokens.slice(start, index).some(({ text }) => text === "__global__")) index = start + 2;
       const [directive, ...rest] = tokens.slice(start, index);
       if (!directive) continue;
       // A conditional may sit among a macro's arguments, so it does not end the run of text.

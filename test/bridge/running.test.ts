@@ -42,6 +42,10 @@ describe("launching C++", () => {
     assertPasses(simulateFile(path, { hooks: { foreign: ascendCpp }, unsaved: { [path]: launch } }));
   });
 
+  it("reads a listing that has lost its line breaks", () => {
+    assertPasses(runCpp(storing("", "3").replaceAll("\n", " "), stores(3)));
+  });
+
   it("honours defines", () => {
     assertPasses(runCpp(ADD, `defines: { ELEMENT: float }, ${addSettings(undefined, "float")}`));
   });
