@@ -3,7 +3,7 @@ import { build, type Plugin } from "esbuild";
 import { spawnSync } from "node:child_process";
 import { readFile } from "node:fs/promises";
 import { dirname, join } from "node:path";
-import { YOUNG_GENERATION } from "../server/runner/simulator-process";
+import { ENGINE_FLAGS } from "../server/runner/simulator-process";
 import { buildSimd } from "./build-simd";
 import { GENERATED, ROOT } from "./support/paths";
 import { runMain } from "./support/processes";
@@ -36,6 +36,5 @@ runMain(async () => {
     plugins: [keepModuleIdentity(entry)],
   });
   // These scripts simulate in their own process, so it gets the heap of the simulator's.
-  process.exitCode =
-    spawnSync(process.execPath, [...YOUNG_GENERATION, outfile, ...args], { stdio: "inherit" }).status ?? 1;
+  process.exitCode = spawnSync(process.execPath, [...ENGINE_FLAGS, outfile, ...args], { stdio: "inherit" }).status ?? 1;
 });

@@ -18,11 +18,15 @@ export interface JobListener {
 const GRACE_SECONDS = 5;
 /** Heap beyond the script's limit, so that the child's own check, which knows the line, comes first. */
 const SPARE_MEGABYTES = 1024;
-/**
- * Instructions are short-lived objects, made by the million. By default the young generation starts at 1 MB, and V8
- * takes the few long-lived objects of a launch's start as a sign to put all later ones into the old generation.
- */
-export const YOUNG_GENERATION = ["--min-semi-space-size=16", "--no-allocation-site-pretenuring"];
+/** V8's defaults do not suit runs that make short-lived objects by the million. */
+export const ENGINE_FLAGS = [
+  // The young generation would start at 1 MB, and be collected all the time.
+  "--min-semi-space-size=16",
+  // The few long-lived objects of a launch's start would send all later ones to the old generation.
+  "--no-allocation-site-pretenuring",
+  // Between launches no object of the timing model is alive, and its optimised code would go with their shapes.
+  "--retain-maps-for-n-gc=1000",
+];
 /** A child that has grown past this is replaced, to give its memory back. */
 const RECYCLE_BYTES = 500 * 2 ** 20;
 
@@ -51,7 +55,7 @@ export class SimulatorProcess {
     const child = fork(this.entry, {
       serialization: "advanced",
       stdio: ["ignore", "ignore", "pipe", "ipc"],
-      execArgv: [`--max-old-space-size=${scriptMegabytes + SPARE_MEGABYTES}`, ...YOUNG_GENERATION],
+      execArgv: [`--max-old-space-size=${scriptMegabytes + SPARE_MEGABYTES}`, ...ENGINE_FLAGS],
       // In desktop VS Code the executable is Electron.
       env: { ...process.env, ELECTRON_RUN_AS_NODE: "1" },
     });

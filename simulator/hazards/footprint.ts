@@ -36,6 +36,7 @@ export function sameBytes(one: Access, other: Access): boolean {
 
 export function setBytes<Value>(map: RangeMap<Value>, access: Access, value: Value): void {
   const { at, bytes, runs, runStride, rows, rowStride } = access;
+  if (runs === 1 && rows === 1) return map.set(at, at + bytes, value);
   for (let row = 0; row < rows; row++) {
     for (let run = 0, start = at + row * rowStride; run < runs; run++, start += runStride) {
       map.set(start, start + bytes, value);

@@ -15,6 +15,8 @@ export class Histories {
   private readonly global = new Map<Region, History>();
   /** By physical core and Memory. */
   private readonly local: History[][] = [];
+  private recentRegion: Region | undefined = undefined;
+  private recent: History | undefined = undefined;
 
   constructor(buffers: readonly PlacedBuffer[]) {
     for (const { buffer, region } of buffers) {
@@ -37,8 +39,10 @@ export class Histories {
   }
 
   ofBuffer(region: Region): History {
+    if (region === this.recentRegion) return this.recent!;
     let history = this.global.get(region);
     if (!history) this.global.set(region, (history = new History()));
-    return history;
+    this.recentRegion = region;
+    return (this.recent = history);
   }
 }

@@ -18,6 +18,7 @@ class Chunk<Value> {
     const { starts, recent } = this;
     const last = starts.length - 1;
     if (recent <= last && starts[recent] <= at && (recent === last || at < starts[recent + 1])) return recent;
+    if (recent <= last && at < starts[recent] && recent > 0 && starts[recent - 1] <= at) return recent - 1;
     return (this.recent = lastAtOrBelow(starts, at));
   }
 }
@@ -59,6 +60,23 @@ export class RangeMap<Value> {
   }
 
   set(start: number, end: number, value: Value): void {
+    if (!this.setInPlace(this.chunks[this.chunkAt(start)], start, end, value)) this.setAcross(start, end, value);
+  }
+
+  /** The usual cases, which move no entry: the bytes have the value already, or they lengthen the range before them. */
+  private setInPlace(chunk: Chunk<Value>, start: number, end: number, value: Value): boolean {
+    const { starts, values } = chunk;
+    const index = chunk.indexOf(start);
+    const next = index + 1 < starts.length ? starts[index + 1] : chunk.end;
+    if (values[index] === value) return end <= next;
+    if (index === 0 || starts[index] !== start || end >= next || end <= start || values[index - 1] !== value)
+      return false;
+    this.onReplace?.(values[index]);
+    starts[index] = end;
+    return true;
+  }
+
+  private setAcross(start: number, end: number, value: Value): void {
     for (let at = start; at < end;) {
       const index = this.chunkAt(at);
       const chunk = this.chunks[index];

@@ -16,6 +16,8 @@ import type { Clock, CoreOrder, Stamp } from "./ordering";
 
 /** One stay of a line in one core's cache. Nothing is assumed about evictions, which may come at any time or never. */
 export interface CachedLine {
+  /** Its address divided by the line's length. */
+  readonly key: number;
   /** What was surely in GM when the line was loaded. */
   readonly loaded: Clock;
   /** The instruction that loaded it. */
@@ -26,8 +28,9 @@ export interface CachedLine {
 }
 
 export class ScalarCaches {
-  /** By physical core, and by address divided by the line's length. */
+  /** By physical core, and by key. */
   private readonly lines: Map<number, CachedLine>[] = [];
+  private recent: CachedLine | undefined = undefined;
 
   constructor(private readonly reporter: Reporter) {}
 
@@ -41,9 +44,11 @@ export class ScalarCaches {
     if (work?.kind !== "scalar" || !work.cached || accesses.length === 0) return undefined;
     const lines = this.lines[actor.physicalIndex];
     const key = Math.floor(accesses[0].at / CACHE_LINE_BYTES);
+    const { recent } = this;
+    if (recent?.key === key && recent.loaded.actor === actor && !recent.flushed) return recent;
     let line = lines.get(key);
-    if (!line) lines.set(key, (line = { loaded: clocks[Pipe.S], id, checkedAt: -1, flushed: undefined }));
-    return line;
+    if (!line) lines.set(key, (line = { key, loaded: clocks[Pipe.S], id, checkedAt: -1, flushed: undefined }));
+    return (this.recent = line);
   }
 
   flush(order: CoreOrder, { reads, id }: Instruction): void {

@@ -66,7 +66,8 @@ type Column = Uint8Array | Uint16Array | Uint32Array | Int32Array | Float32Array
 
 /** The system backs only the part that gets written, so growing in large steps costs no memory. */
 function grown<Array extends Column>(column: Array): Array {
-  const larger = new (column.constructor as new (length: number) => Array)(column.length * 4);
+  const factor = column.length < 2 ** 20 ? 16 : 4;
+  const larger = new (column.constructor as new (length: number) => Array)(column.length * factor);
   larger.set(column);
   return larger;
 }
