@@ -37,7 +37,14 @@ const sharedTypeScript: Plugin = {
     bundler.onResolve({ filter: /^typescript$/ }, () => ({ path: "./typescript.js", external: true })),
 };
 
-const FOR_NODE: BuildOptions = { ...COMMON, minifyWhitespace: true, lineLimit: 160, platform: "node", external: ["vscode"], plugins: [sharedTypeScript] };
+const FOR_NODE: BuildOptions = {
+  ...COMMON,
+  minifyWhitespace: true,
+  lineLimit: 160,
+  platform: "node",
+  external: ["vscode"],
+  plugins: [sharedTypeScript],
+};
 
 export async function buildAll({ types = true } = {}): Promise<void> {
   await buildSimd();
