@@ -15,3 +15,8 @@ export function alignUp(value: number, multiple: number): number {
 export function alignDown(value: number, multiple: number): number {
   return Math.floor(value / multiple) * multiple;
 }
+
+/** The same number. V8 keeps a whole result of fractional arithmetic in a box, and so every field that it is stored in. */
+export function unboxed(value: number): number {
+  return (value | 0) === value ? value | 0 : value;
+}

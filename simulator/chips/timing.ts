@@ -148,5 +148,6 @@ export function timingOf(chip: Chip, fitted: FittedConstants = FITTED): ChipTimi
   const pathBytes = chip.capacity.map(() => chip.capacity.map(() => DEFAULT_PATH_BYTES));
   for (const [from, to, bytes] of PATHS[chip.arch]) pathBytes[from][to] = bytes;
   const calibrated = chip.arch === "A2";
-  return { ...fitted, chip, calibrated, hasBankModel: calibrated, peakMemoryBytes, peakL2Bytes, pathBytes };
+  // With the spread first, V8 would give each result a new shape, and compile the timing model again for each launch.
+  return { chip, calibrated, hasBankModel: calibrated, peakMemoryBytes, peakL2Bytes, pathBytes, ...fitted };
 }

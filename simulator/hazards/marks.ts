@@ -1,5 +1,6 @@
 import { Access, type Region } from "../machine/access";
 import type { Marks } from "../machine/instruction";
+import { isSolid } from "./extents";
 import { anyBytes, compact, setBytes } from "./footprint";
 import { RangeMap } from "./range-map";
 import { TileSet } from "./tile-set";
@@ -65,7 +66,7 @@ export class MarkMap implements Marks {
   rangesIn(access: Access): MarkedRange[] {
     const ranges: MarkedRange[] = [];
     if (this.firstIn(access) === 0) return ranges;
-    if (isContiguous(access)) {
+    if (isSolid(access)) {
       this.collect(ranges, access.at, access.totalBytes, 0);
       return ranges;
     }
@@ -76,7 +77,7 @@ export class MarkMap implements Marks {
 
   fillRanges(access: Access, ranges: readonly MarkedRange[]): void {
     const { at, runs, runStride, rowStride } = access;
-    const bytes = isContiguous(access) ? access.totalBytes : access.bytes;
+    const bytes = isSolid(access) ? access.totalBytes : access.bytes;
     for (const { start, end, mark } of ranges) {
       for (let offset = start; offset < end;) {
         const run = Math.floor(offset / bytes);
@@ -88,8 +89,11 @@ export class MarkMap implements Marks {
   }
 
   private collect(ranges: MarkedRange[], at: number, bytes: number, offset: number): void {
+    let last: MarkedRange | undefined;
     this.mapAt(at).some(at, at + bytes, (mark, start, end) => {
-      if (mark !== 0) ranges.push({ start: offset + start - at, end: offset + end - at, mark });
+      if (last?.mark === mark) last.end += end - start;
+      else if (mark === 0) last = undefined;
+      else ranges.push((last = { start: offset + start - at, end: offset + end - at, mark }));
     });
   }
 
@@ -128,8 +132,4 @@ export class MarkMap implements Marks {
   }
 
   private readonly isMarked = (mark: number): boolean => (this.found = mark) !== 0;
-}
-
-function isContiguous({ bytes, runs, runStride, rows, rowStride }: Access): boolean {
-  return (runs === 1 || runStride === bytes) && (rows === 1 || rowStride === runs * bytes);
 }

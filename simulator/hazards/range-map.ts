@@ -63,16 +63,20 @@ export class RangeMap<Value> {
     if (!this.setInPlace(this.chunks[this.chunkAt(start)], start, end, value)) this.setAcross(start, end, value);
   }
 
-  /** The usual cases, which move no entry: the bytes have the value already, or they lengthen the range before them. */
+  /**
+   * The usual cases, which move no entry: the bytes have the value already, are exactly one range, or lengthen the range
+   * before them. A buffer's range is not merged with equal neighbours, because its next use would split it off again.
+   */
   private setInPlace(chunk: Chunk<Value>, start: number, end: number, value: Value): boolean {
     const { starts, values } = chunk;
     const index = chunk.indexOf(start);
     const next = index + 1 < starts.length ? starts[index + 1] : chunk.end;
     if (values[index] === value) return end <= next;
-    if (index === 0 || starts[index] !== start || end >= next || end <= start || values[index - 1] !== value)
-      return false;
+    if (starts[index] !== start || end > next || end <= start) return false;
+    if (end < next && (index === 0 || values[index - 1] !== value)) return false;
     this.onReplace?.(values[index]);
-    starts[index] = end;
+    if (end === next) values[index] = value;
+    else starts[index] = end;
     return true;
   }
 

@@ -1,3 +1,4 @@
+import { unboxed } from "../arithmetic";
 import { Memory } from "../chips/memories";
 
 /** A named range of one memory: a launch's GM buffer, a queue's buffer, a TBuf or a hand-placed tensor. */
@@ -34,28 +35,37 @@ export interface Footprint {
 /** The exact bytes that an instruction reads or writes through one operand. Strides are never negative. */
 export class Access implements Required<Footprint> {
   readonly memory: Memory;
+  /** The flat address of the first byte; no two cores' memories share one. */
+  readonly at: number;
+  /** One past the last byte. */
+  readonly end: number;
+  readonly bytes: number;
+  readonly runs: number;
+  readonly runStride: number;
+  readonly rows: number;
+  readonly rowStride: number;
 
   constructor(
     readonly region: Region,
-    /** The flat address of the first byte; no two cores' memories share one. */
-    readonly at: number,
-    readonly bytes: number,
-    readonly runs = 1,
-    readonly runStride = 0,
-    readonly rows = 1,
-    readonly rowStride = 0,
+    at: number,
+    bytes: number,
+    runs = 1,
+    runStride = 0,
+    rows = 1,
+    rowStride = 0,
   ) {
     this.memory = region.memory;
+    this.at = unboxed(at);
+    this.end = unboxed(bytes * runs * rows === 0 ? at : at + (rows - 1) * rowStride + (runs - 1) * runStride + bytes);
+    this.bytes = unboxed(bytes);
+    this.runs = unboxed(runs);
+    this.runStride = unboxed(runStride);
+    this.rows = unboxed(rows);
+    this.rowStride = unboxed(rowStride);
   }
 
   get totalBytes(): number {
     return this.bytes * this.runs * this.rows;
-  }
-
-  /** One past the last byte. */
-  get end(): number {
-    if (this.totalBytes === 0) return this.at;
-    return this.at + (this.rows - 1) * this.rowStride + (this.runs - 1) * this.runStride + this.bytes;
   }
 
   /** Visits the start of each run, in the order of the operand's elements. */

@@ -1,3 +1,4 @@
+import { unboxed } from "../arithmetic";
 import type { Chip } from "../chips/chips";
 import { Memory } from "../chips/memories";
 import { PIPES_OF_CORE, Pipe, type CoreKind } from "../chips/pipes";
@@ -121,6 +122,8 @@ export class Core {
       instruction.reads = instruction.writes = instruction.undefines = [];
       instruction.execute = undefined;
     }
+    // An instruction can wait long in a queue, and its closure would be most of its weight.
+    if (!this.launch.heap) instruction.execute = undefined;
     this.dataInstructions++;
     this.autoSync?.note(instruction);
     this.push(instruction);
@@ -149,7 +152,7 @@ export class Core {
 
   /** Charges scalar time that library code spends before the next instruction. */
   spendScalarCycles(cycles: number): void {
-    this.scalarCycles += cycles;
+    this.scalarCycles += unboxed(cycles);
   }
 
   /** Puts any instruction into the stream, at the current site. */

@@ -18,6 +18,7 @@ import { cyclesPerRepeat, cyclesWithConflicts } from "./vector-cost";
 const { operatorCycles, flagIssueCycles, operationIssueCycles, raggedCycles } = PIPELINE;
 const { lineBytes, sectorBytes } = GLOBAL_MEMORY;
 const FRACTAL_ROWS = 16;
+const SPARE = 1.05;
 
 class CoreState {
   readonly chain = new VectorChain();
@@ -58,6 +59,8 @@ export class Recorder implements StreamObserver {
 
   coreFinished(core: Core): void {
     this.states.delete(core);
+    // Blocks mostly do equal work, and unless they wait for each other the first ends before the second begins.
+    if (core.index === 0 && this.trace.cores.at(-1)!.runs.length === 0) this.trace.reserve(SPARE * this.plan.blockDim);
   }
 
   issued(core: Core, instruction: Instruction): void {

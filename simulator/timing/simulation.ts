@@ -23,7 +23,7 @@ function emptyTimeline(trace: Trace, megahertz: number): Timeline {
   const { count } = trace;
   return {
     megahertz,
-    cores: trace.cores.map(({ runs: _, ...core }) => ({ ...core, start: 0, end: 0 })),
+    cores: trace.cores.map(({ runs: _, ...core }) => ({ start: 0, end: 0, ...core })),
     names: trace.names,
     count,
     core: trace.core.subarray(0, count),

@@ -61,13 +61,14 @@ export interface WorkTotals {
 }
 
 const INITIAL_LENGTH = 1024;
+const GROWTH = 4;
+const MAX_RESERVED = 2 ** 22;
 
 type Column = Uint8Array | Uint16Array | Uint32Array | Int32Array | Float32Array | Float64Array;
 
 /** The system backs only the part that gets written, so growing in large steps costs no memory. */
-function grown<Array extends Column>(column: Array): Array {
-  const factor = column.length < 2 ** 20 ? 16 : 4;
-  const larger = new (column.constructor as new (length: number) => Array)(column.length * factor);
+function grown<Array extends Column>(column: Array, length = column.length * GROWTH): Array {
+  const larger = new (column.constructor as new (length: number) => Array)(length);
   larger.set(column);
   return larger;
 }
@@ -114,20 +115,16 @@ export class Trace {
 
   /** Makes room for one more instruction, and gives its id. */
   append(): number {
-    if (this.count === this.core.length) {
-      this.core = grown(this.core);
-      this.pipe = grown(this.pipe);
-      this.kind = grown(this.kind);
-      this.name = grown(this.name);
-      this.site = grown(this.site);
-      this.issueCycles = grown(this.issueCycles);
-      this.bytes = grown(this.bytes);
-      this.cost = grown(this.cost);
-      this.work = grown(this.work);
-      this.link = grown(this.link);
-      this.penalties = grown(this.penalties);
-    }
+    if (this.count === this.core.length) this.growTo(this.count * GROWTH);
     return this.count++;
+  }
+
+  /** Makes room for `factor` times what it holds, which saves copying the columns on the way there. */
+  reserve(factor: number): void {
+    const room = (used: number): number => Math.min(MAX_RESERVED, Math.ceil(used * factor));
+    if (room(this.count) > this.core.length) this.growTo(room(this.count));
+    const fields = room(this.spanCount) * Span.Size;
+    if (fields > this.spans.length) this.spans = grown(this.spans, fields);
   }
 
   /** Makes room for one more span, and gives the index of its first field. */
@@ -140,5 +137,19 @@ export class Trace {
     if (signal === this.signalSets.length) this.signalSets = grown(this.signalSets);
     if (signal === this.signalCount) this.signalCount++;
     this.signalSets[signal]++;
+  }
+
+  private growTo(length: number): void {
+    this.core = grown(this.core, length);
+    this.pipe = grown(this.pipe, length);
+    this.kind = grown(this.kind, length);
+    this.name = grown(this.name, length);
+    this.site = grown(this.site, length);
+    this.issueCycles = grown(this.issueCycles, length);
+    this.bytes = grown(this.bytes, length);
+    this.cost = grown(this.cost, length);
+    this.work = grown(this.work, length);
+    this.link = grown(this.link, length);
+    this.penalties = grown(this.penalties, length);
   }
 }

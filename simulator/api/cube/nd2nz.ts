@@ -176,8 +176,8 @@ export function copyNzToNd(core: Core, dst: Tensor, src: Tensor, given: Nz2NdPar
   const size = src.dtype.bytes;
   const bytes = FRACTAL_LINES * size;
   const shape = { bytes, runs: params.nValue, rows: Math.floor(params.dValue / FRACTAL_LINES) };
-  const source = { ...shape, runStride: bytes, rowStride: params.srcNStride * bytes };
-  const target = { ...shape, runStride: params.dstDStride * size, rowStride: bytes };
+  const source = { runStride: bytes, rowStride: params.srcNStride * bytes, ...shape };
+  const target = { runStride: params.dstDStride * size, rowStride: bytes, ...shape };
   for (let matrix = 0; matrix < params.ndNum; matrix++) {
     const from = touch(core, src, source, { skip: matrix * params.srcNdMatrixStride * FRACTAL_LINES * bytes });
     const to = touch(core, dst, target, { skip: matrix * params.dstNdMatrixStride * size });

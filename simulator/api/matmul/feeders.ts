@@ -47,7 +47,7 @@ class ResidentFeeder implements Feeder {
   constructor(private readonly side: Side) {}
 
   begin(product: Product): void {
-    this.panel = { ...product[this.side], firstLine: 0, firstK: 0 };
+    this.panel = { firstLine: 0, firstK: 0, ...product[this.side] };
   }
 
   fetch(): Panel {
@@ -250,8 +250,13 @@ class PanelFeeder extends CopyingFeeder implements Feeder {
     this.tilesEach = plan.isNBuffer ? 1 : Math.min(tiling[step], Math.floor(tiling[depth] / this.stepsEach));
     const blocks = this.tilesEach * this.stepsEach;
     this.slots = Array.from({ length: Math.floor(tiling[depth] / blocks) }, (_, i) => ({
-      ...{ at: start + i * blocks * this.blockBytes, gate: this.newGate(), panel: undefined },
-      ...{ ready: core.newFlag(`${side.toUpperCase()} is in L1`), band: -1, part: -1, isAwaited: false },
+      at: start + i * blocks * this.blockBytes,
+      gate: this.newGate(),
+      ready: core.newFlag(`${side.toUpperCase()} is in L1`),
+      panel: undefined,
+      band: -1,
+      part: -1,
+      isAwaited: false,
     }));
   }
 

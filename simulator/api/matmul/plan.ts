@@ -1,4 +1,5 @@
 // Everything about a Matmul that is settled once it has its tiling.
+import { unboxed } from "../../arithmetic";
 import {
   CONSTANT_TILING_SHARE,
   PARTIAL_CONSTANT_SAVING,
@@ -90,9 +91,15 @@ export function makePlan(
   }
   warnOfOverriddenFields(core, declaration, runtime);
   return {
-    ...{ ...declaration, tiling, constancy, isNBuffer, isServed, origin: originOf(given), initSite: cursor.site },
+    tiling,
+    constancy,
+    isNBuffer,
+    isServed,
+    origin: originOf(given),
+    initSite: cursor.site,
     costs: costsOf(config, constancy),
     key: Object.values(tiling).join(),
+    ...declaration,
   };
 }
 
@@ -109,7 +116,7 @@ function fillUnsetBuffers(core: Core, tiling: TilingFields): void {
 function readFields(core: Core, given: Partial<TilingFields>): TilingFields {
   const absent = core.isStatic ? NaN : 0;
   const read = (value: unknown): number =>
-    typeof value === "number" || typeof value === "boolean" ? Number(value) : absent;
+    typeof value === "number" || typeof value === "boolean" ? unboxed(Number(value)) : absent;
   const fields = TILING_FIELDS.map((name) => [name, core.isStatic ? read(given?.[name]) : read(given[name]) || 0]);
   return Object.fromEntries(fields) as TilingFields;
 }

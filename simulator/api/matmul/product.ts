@@ -145,6 +145,6 @@ export function* pairsOf(plan: Plan, product: Product): Generator<Tile[], void> 
 /** What Iterate gives with isPartialOutput: each tile once for every base block of K. */
 export function* partialTilesOf(plan: Plan, product: Product): Generator<Tile, void> {
   for (const tile of tilesOf(plan, product)) {
-    for (let step = 0; step * plan.tiling.baseK < product.k; step++) yield { ...tile, step };
+    for (let step = 0; step * plan.tiling.baseK < product.k; step++) yield { step, ...tile };
   }
 }

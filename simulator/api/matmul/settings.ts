@@ -85,9 +85,9 @@ export class Settings {
     const bias = batch.bias?.isLeftOut ? undefined : sources.bias;
     const biasSize = plan.types.bias.T.bytes;
     return {
-      ...single,
       id: 2 * productsOf(core).count++ + core.subBlockIndex,
       subBlock: core.subBlockIndex,
+      ...single,
       a: this.matrix("a", batch.a),
       b: this.matrix("b", batch.b),
       bias: bias && this.read(bias, { bytes: single.n * biasSize }, (batch.bias?.skip ?? 0) * biasSize),
@@ -133,11 +133,11 @@ export class Settings {
     const groupWidth = format === CubeFormat.NZ ? nzGroupWidth(dtype, this.plan.config.isEnableChannelSplit) : Infinity;
     const rowBytes = alignUp(columns * dtype.bytes, format === CubeFormat.ND_ALIGN ? BLOCK_BYTES : 1);
     return {
-      ...place,
       dtype,
       groupWidth,
       stride: format === CubeFormat.NZ ? rows * groupWidth * dtype.bytes : rowBytes,
       atomic,
+      ...place,
     };
   }
 
@@ -160,7 +160,8 @@ export class Settings {
     const layout = { dtype, isNz, stride, rowsRunAlongK: alongK };
     // A callback reads where it likes, and its own copies are checked.
     const footprint = plan.callbacks[side] ? { bytes: 0 } : footprintOf(layout, rows, columns);
-    return { ...this.read(source, footprint, (batch?.skip ?? 0) * dtype.bytes), ...layout };
+    const { region, at, bypassL2 } = this.read(source, footprint, (batch?.skip ?? 0) * dtype.bytes);
+    return { region, at, bypassL2, ...layout };
   }
 
   private read({ tensor, staged }: Source, footprint: Footprint, skip: number): Place {
