@@ -1,6 +1,6 @@
 // Who last touched each byte of one memory or GM buffer.
 import { Memory } from "../chips/memories";
-import { PIPE_COUNT, type Pipe } from "../chips/pipes";
+import { PIPE_COUNT, Pipe } from "../chips/pipes";
 import type { Access } from "../machine/access";
 import type { AtomicMode } from "../machine/instruction";
 import { anyBytes, sameBytes, setBytes, someBytes } from "./footprint";
@@ -226,7 +226,7 @@ function remember(map: TouchMap, operation: Operation, kind: TouchKind, access: 
 
 /** A scalar loop over neighbouring elements grows one touch, and so one range. */
 function continuedTouch(map: TouchMap, operation: Operation, access: Access): Touch | undefined {
-  if (access.bytes > 8) return undefined;
+  if (operation.pipe !== Pipe.S) return undefined;
   const left = map.get(access.at - 1);
   if (!left || left.count !== operation.count || left.site !== operation.site || left.line !== operation.line) return;
   if (left.actor !== operation.actor || left.pipe !== operation.pipe) return undefined;

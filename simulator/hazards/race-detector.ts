@@ -73,6 +73,11 @@ export class RaceDetector implements StreamObserver {
     this.record(core, instruction.undefines, "write");
   }
 
+  /** Whether the operation that was checked last could write these bytes too without a race. */
+  isClear(core: Core, access: Access): boolean {
+    return !this.histories.of(core, access).findConflict("write", access, this.clock, this.conflicts);
+  }
+
   private check(core: Core, instruction: Instruction): void {
     const { operation } = this;
     const { pipe } = instruction;

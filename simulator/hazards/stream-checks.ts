@@ -8,6 +8,7 @@ import { FlagChecks } from "./flag-checks";
 import { GlobalWrites } from "./global-writes";
 import { Histories } from "./histories";
 import { RaceDetector } from "./race-detector";
+import { ScalarRun } from "./scalar-run";
 import { UndefinedBytes } from "./undefined-bytes";
 import { UnitFlags } from "./unit-flags";
 
@@ -19,6 +20,7 @@ export class StreamChecks implements StreamObserver {
   readonly undefinedBytes: UndefinedBytes;
   private readonly globalWrites: GlobalWrites;
   private readonly unitFlags: UnitFlags;
+  private readonly run: ScalarRun;
 
   constructor(reporter: Reporter, plan: LaunchPlan) {
     this.histories = new Histories(plan.buffers);
@@ -27,6 +29,10 @@ export class StreamChecks implements StreamObserver {
     this.undefinedBytes = new UndefinedBytes(reporter, plan);
     this.globalWrites = new GlobalWrites(reporter, plan.buffers);
     this.unitFlags = new UnitFlags(reporter);
+    this.run = new ScalarRun({
+      isClear: (core, access) => this.races.isClear(core, access),
+      record: (core, store) => this.check(core, store, undefined),
+    });
   }
 
   coreStarted(core: Core): void {
@@ -36,6 +42,8 @@ export class StreamChecks implements StreamObserver {
   }
 
   issued(core: Core, instruction: Instruction): void {
+    if (this.run.absorb(core, instruction)) return;
+    this.run.close();
     if (instruction.kind !== InstructionKind.Operation) return this.flags.issued(core, instruction);
     this.globalWrites.issued(core, instruction);
     this.unitFlags.issued(core, instruction);
@@ -47,17 +55,23 @@ export class StreamChecks implements StreamObserver {
   }
 
   executing(core: Core, instruction: Instruction): void {
-    this.races.executing(core, instruction);
+    if (!this.run.holds(instruction)) this.races.executing(core, instruction);
   }
 
   completed(core: Core, instruction: Instruction, signal: Signal | undefined): void {
-    this.races.completed(core, instruction, signal);
-    this.flags.completed(core, instruction, signal);
-    this.undefinedBytes.completed(core, instruction);
+    if (this.run.holds(instruction)) return;
+    this.check(core, instruction, signal);
+    this.run.begin(core, instruction);
   }
 
   coreFinished(core: Core): void {
     this.flags.coreFinished(core);
     this.globalWrites.coreFinished(core);
+  }
+
+  private check(core: Core, instruction: Instruction, signal: Signal | undefined): void {
+    this.races.completed(core, instruction, signal);
+    this.flags.completed(core, instruction, signal);
+    this.undefinedBytes.completed(core, instruction);
   }
 }

@@ -75,8 +75,9 @@ const vector = fc
     return { kind: "operation", pipe: "V", code, reads, writes };
   });
 
-const scalar = upTo(200).map((index): Step => {
-  return { kind: "operation", pipe: "S", code: `ub.SetValue(${index}, 1);`, writes: bytesOf("UB", 2 * index, 2) };
+const scalar = fc.tuple(upTo(200), oneOf(1, 1, 2, 7, 40)).map(([first, count]): Step => {
+  const code = `for (let i = 0; i < ${count}; i++) ub.SetValue(${first} + i, 1);`;
+  return { kind: "operation", pipe: "S", code, writes: bytesOf("UB", 2 * first, 2 * count) };
 });
 
 const PIPES = ["S", "V", "MTE2", "MTE3"] as const;
