@@ -1,5 +1,6 @@
 // Compiles each AssemblyScript module in simulator/numeric/simd into a TypeScript file that holds its bytes.
-import { existsSync, mkdirSync, readdirSync, statSync, writeFileSync } from "node:fs";
+// A module that asks whether it has relaxed SIMD is compiled both ways.
+import { existsSync, mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 
 const SOURCES = join(__dirname, "..", "simulator", "numeric", "simd");
@@ -27,21 +28,24 @@ export async function buildSimd(): Promise<void> {
   for (const file of files.filter((name) => name.endsWith(MODULE_SUFFIX))) {
     const target = join(OUTPUT, file.replace(MODULE_SUFFIX, ".ts"));
     if (existsSync(target) && statSync(target).mtimeMs > newest) continue;
-    const binary = await compile(file);
-    writeFileSync(target, `export default "${Buffer.from(binary).toString("base64")}" as string;\n`);
+    const lines = [`export default "${await compile(file)}" as string;\n`];
+    if (readFileSync(join(SOURCES, file), "utf8").includes("ASC_FEATURE_RELAXED_SIMD"))
+      lines.push(`export const fused = "${await compile(file, "--enable", "relaxed-simd")}" as string;\n`);
+    writeFileSync(target, lines.join(""));
   }
 }
 
-async function compile(file: string): Promise<Uint8Array> {
+/** Gives the binary in base 64. */
+async function compile(file: string, ...features: string[]): Promise<string> {
   const { main } = (await import(COMPILER)) as Compiler;
   let binary: Uint8Array = new Uint8Array();
-  const { error, stderr } = await main([file, "--baseDir", SOURCES, "--outFile", "out.wasm", ...FLAGS], {
+  const { error, stderr } = await main([file, "--baseDir", SOURCES, "--outFile", "out.wasm", ...FLAGS, ...features], {
     writeFile: (_name, contents) => void (binary = contents),
   });
   if (error) throw new Error(`${file}: ${stderr.toString()}`);
   // Every module shares one memory, so one module's constants would overwrite another's.
   if (hasDataSection(binary)) throw new Error(`${file} has static data; pass tables in by address instead.`);
-  return binary;
+  return Buffer.from(binary).toString("base64");
 }
 
 function hasDataSection(binary: Uint8Array): boolean {

@@ -26,6 +26,8 @@ export const ENGINE_FLAGS = [
   "--no-allocation-site-pretenuring",
   // Between launches no object of the timing model is alive, and its optimised code would go with their shapes.
   "--retain-maps-for-n-gc=1000",
+  // Fused multiply-add, which later versions have without asking.
+  ...(process.versions.v8.startsWith("11.") ? ["--experimental-wasm-relaxed-simd"] : []),
 ];
 /** A child that has grown past this is replaced, to give its memory back. */
 const RECYCLE_BYTES = 500 * 2 ** 20;

@@ -1,7 +1,8 @@
 // Computes `matmulOf` a tile at a time, so that the whole product never has to be held.
 import { alignUp, ceilDiv } from "../arithmetic";
 import { DATA_MODULE, simdFormat } from "../numeric/bulk-data";
-import binary from "../numeric/generated/reference";
+import { half } from "../numeric/dtype";
+import binary, { fused } from "../numeric/generated/reference";
 import { SimdModule, type Heap } from "../numeric/heap";
 import type { GlobalBuffer } from "./buffers";
 import type { MatmulData } from "./data-sources";
@@ -20,7 +21,9 @@ interface ReferenceExports {
   accumulate(sums: number, pitch: number, a: number, b: number, rows: number, columns: number, depth: number): void;
 }
 
-const MODULE = new SimdModule<ReferenceExports>(binary);
+const MODULE = new SimdModule<ReferenceExports>([binary]);
+/** Only for halves, whose products are exact, so that every host expects the same values. */
+const FUSED_MODULE = new SimdModule<ReferenceExports>([fused, binary]);
 
 const TILE = 512;
 /** Sums this long are exact in floats for 8-bit integers; they are added up in doubles. */
@@ -63,7 +66,8 @@ export class ReferenceMatmul {
     ];
     const [rows, columns] = [Math.min(TILE, m - row), Math.min(TILE, n - column)];
     const [left, right, sums] = [1, 2, 3].map((slot) => heap.scratch + slot * PANEL_BYTES);
-    const pitch = alignUp(columns, 8) * 8;
+    const pitch = (alignUp(columns, 8) + 8) * 8;
+    const { accumulate } = heap.simd(data.a.dtype === half && data.b.dtype === half ? FUSED_MODULE : MODULE);
     this.startSums(sums, pitch, alignUp(rows, 4), columns, batch * n + column);
     for (let firstK = 0; firstK < k; firstK += DEPTH) {
       const span = { batch, firstK, depth: Math.min(DEPTH, k - firstK) };
@@ -81,7 +85,7 @@ export class ReferenceMatmul {
         lines: columns,
         isKContiguous: !!data.options.transposeB,
       });
-      heap.simd(MODULE).accumulate(sums, pitch, left, right, rows, columns, span.depth);
+      accumulate(sums, pitch, left, right, rows, columns, span.depth);
     }
     for (let i = 0; i < rows; i++) visit((batch * m + row + i) * n + column, columns, sums + i * pitch);
   }

@@ -9,7 +9,7 @@ interface DataExports {
   widen(format: number, to: number, from: number, count: number): void;
 }
 
-export const DATA_MODULE = new SimdModule<DataExports>(binary);
+export const DATA_MODULE = new SimdModule<DataExports>([binary]);
 
 /** The module's code for a type, or -1 if the type has no SIMD path. */
 export function simdFormat(dtype: DType): number {

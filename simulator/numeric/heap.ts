@@ -72,10 +72,14 @@ export class SimdModule<Exports> {
   declare readonly exports: Exports;
   private module?: WebAssembly.Module;
 
-  constructor(private readonly base64: string) {}
+  /** Builds of one module, in base 64. The first that this host can run is used. */
+  constructor(private readonly builds: readonly string[]) {}
 
   get compiled(): WebAssembly.Module {
-    return (this.module ??= new WebAssembly.Module(Buffer.from(this.base64, "base64")));
+    if (this.module) return this.module;
+    const binaries = this.builds.map((build) => Buffer.from(build, "base64"));
+    const usable = binaries.find((binary, index) => index === binaries.length - 1 || WebAssembly.validate(binary));
+    return (this.module = new WebAssembly.Module(usable!));
   }
 }
 
@@ -84,4 +88,4 @@ interface ByteRoutines {
   copy(to: number, from: number, bytes: number): void;
 }
 
-const BYTES_MODULE = new SimdModule<ByteRoutines>(bytesBinary);
+const BYTES_MODULE = new SimdModule<ByteRoutines>([bytesBinary]);

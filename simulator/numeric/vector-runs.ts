@@ -15,7 +15,7 @@ interface VectorExports {
   fill(to: number, pattern: number, bytes: number): void;
 }
 
-export const VECTOR_MODULE: SimdModule<VectorExports> = new SimdModule<VectorExports>(binary);
+export const VECTOR_MODULE: SimdModule<VectorExports> = new SimdModule<VectorExports>([binary]);
 const SIMD_BYTES = 16;
 
 /** In the order of Format. */

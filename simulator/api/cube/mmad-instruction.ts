@@ -5,7 +5,7 @@ import { Pipe } from "../../chips/pipes";
 import type { Access } from "../../machine/access";
 import type { Core } from "../../machine/core";
 import type { Marks } from "../../machine/instruction";
-import { CUBE_MODULE, cubeFormat } from "../../numeric/cube";
+import { CUBE_MODULE, cubeFormat, multiplierFor } from "../../numeric/cube";
 import type { DType } from "../../numeric/dtype";
 import type { Heap } from "../../numeric/heap";
 import {
@@ -98,7 +98,8 @@ function multiply(heap: Heap, { m, n, k, aType, bType, a, aStrides, b, c, start,
       heap.u32[left / 4 + (row & ~3) * lanes + (used - 1) * ROWS_PER_STRIP + (row & 3)] &= 0xffff;
     }
   }
-  simd.multiplyStrips(Number(isInteger), c.at, height, left, right, rows, width, used, lanes);
+  const { multiplyStrips } = heap.simd(multiplierFor(aType));
+  multiplyStrips(Number(isInteger), c.at, height, left, right, rows, width, used, lanes);
 }
 
 /** An element of C is undefined if its row of A, its column of B or its starting value is. What lies past K is ignored. */

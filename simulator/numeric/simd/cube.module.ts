@@ -48,6 +48,15 @@ export function copyGrid(
   }
 }
 
+/** Brings rows into the host's cache. A loop that only reads has many more misses under way than a copy has. */
+export function fetchRows(from: usize, stride: usize, rows: usize, bytes: usize): u32 {
+  let seen: u32 = 0;
+  for (let at: usize = 0; at < bytes; at += 64) {
+    for (let row: usize = 0, source = from + at; row < rows; row++, source += stride) seen |= load<u8>(source);
+  }
+  return seen;
+}
+
 /** Copies the last, short piece of each row, and fills it up to 32 B with zeros. */
 export function copyPadded(
   to: usize,
@@ -220,7 +229,8 @@ function plus<T>(a: v128, b: v128): v128 {
 }
 
 function multiplyAdd<T>(sum: v128, a: v128, b: v128): v128 {
-  return isFloat<T>() ? f32x4.add(sum, f32x4.mul(a, b)) : i32x4.add(sum, i32x4.dot_i16x8_s(a, b));
+  if (!isFloat<T>()) return i32x4.add(sum, i32x4.dot_i16x8_s(a, b));
+  return ASC_FEATURE_RELAXED_SIMD ? f32x4.relaxed_madd(a, b, sum) : f32x4.add(sum, f32x4.mul(a, b));
 }
 
 function addTo<T>(at: usize, left: v128, right: v128): void {

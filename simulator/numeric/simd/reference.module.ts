@@ -6,6 +6,10 @@ function addDoubles(at: usize, floats: v128): void {
   v128.store(at, f64x2.add(v128.load(at, 16), high), 16);
 }
 
+function plusProduct(sum: v128, a: v128, b: v128): v128 {
+  return ASC_FEATURE_RELAXED_SIMD ? f32x4.relaxed_madd(a, b, sum) : f32x4.add(sum, f32x4.mul(a, b));
+}
+
 function transpose(to: usize, toPitch: usize, from: usize, fromPitch: usize): void {
   const a = v128.load(from);
   const b = v128.load(from + fromPitch);
@@ -78,17 +82,17 @@ export function accumulate(
         const low = v128.load(right);
         const high = v128.load(right, 16);
         let factor = v128.load32_splat(left);
-        s0 = f32x4.add(s0, f32x4.mul(factor, low));
-        s1 = f32x4.add(s1, f32x4.mul(factor, high));
+        s0 = inline.always(plusProduct(s0, factor, low));
+        s1 = inline.always(plusProduct(s1, factor, high));
         factor = v128.load32_splat(left, 4);
-        s2 = f32x4.add(s2, f32x4.mul(factor, low));
-        s3 = f32x4.add(s3, f32x4.mul(factor, high));
+        s2 = inline.always(plusProduct(s2, factor, low));
+        s3 = inline.always(plusProduct(s3, factor, high));
         factor = v128.load32_splat(left, 8);
-        s4 = f32x4.add(s4, f32x4.mul(factor, low));
-        s5 = f32x4.add(s5, f32x4.mul(factor, high));
+        s4 = inline.always(plusProduct(s4, factor, low));
+        s5 = inline.always(plusProduct(s5, factor, high));
         factor = v128.load32_splat(left, 12);
-        s6 = f32x4.add(s6, f32x4.mul(factor, low));
-        s7 = f32x4.add(s7, f32x4.mul(factor, high));
+        s6 = inline.always(plusProduct(s6, factor, low));
+        s7 = inline.always(plusProduct(s7, factor, high));
         left += 16;
         right += 32;
       } while (right < end);
