@@ -1,12 +1,18 @@
 /** An element type. Each one is both a value and a type, as in `q.AllocTensor(half)` and `LocalTensor<half>`. */
 export class DType<Name extends string = string> {
+  /** Bytes per element; 0.5 for int4b_t. */
+  readonly bytes: number;
+
   /** @internal */
   constructor(
     readonly name: Name,
     readonly kind: "float" | "signed" | "unsigned",
-    /** Bytes per element; 0.5 for int4b_t. */
-    readonly bytes: number,
-  ) {}
+    bytes: number,
+  ) {
+    // In a field that has held only numbers, one 0.5 makes V8 box them all, and with them every size and address.
+    this.bytes = undefined as never;
+    this.bytes = bytes;
+  }
 
   /** The name. */
   toString(): string {

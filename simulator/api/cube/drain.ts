@@ -1,5 +1,5 @@
 // The instruction that takes a result out of L0C. Fixpipe, DataCopy and Matmul all end here.
-import { alignUp, BLOCK_BYTES, ceilDiv } from "../../arithmetic";
+import { alignUp, BLOCK_BYTES, ceilDiv, unboxed } from "../../arithmetic";
 import type { Pipe } from "../../chips/pipes";
 import type { Access, Footprint } from "../../machine/access";
 import type { Core } from "../../machine/core";
@@ -63,7 +63,7 @@ export function resultParts({ dtype, m, n, groupWidth, stride }: ResultLayout): 
 
 export function emitDrain(core: Core, drain: Drain): void {
   const { name, pipe, from, to, layout, factors, atomic, unitFlag, bypassL2 } = drain;
-  const bytes = layout.m * layout.n * layout.dtype.bytes;
+  const bytes = unboxed(layout.m * layout.n * layout.dtype.bytes);
   const form = layout.groupWidth === Infinity ? "nz2nd" : "plain";
   core.emit({
     name,

@@ -1,4 +1,3 @@
-import { unboxed } from "../../arithmetic";
 import type { Region } from "../../machine/access";
 import { currentCore, type Core } from "../../machine/core";
 import { KernelError } from "../../machine/interrupts";
@@ -66,7 +65,7 @@ export abstract class Tensor<T extends DType = DType> {
   advanced(elements: number, core: Core = currentCore()): this {
     const whole = wholeNumber(core, "offset", elements);
     const view = this.retyped(this.dtype) as this;
-    view.offset = unboxed(view.offset + whole * this.dtype.bytes);
+    view.offset += whole * this.dtype.bytes;
     if (this.size !== -1) view.size = Math.max(0, this.size - whole);
     return view;
   }
