@@ -28,6 +28,8 @@ const FUSED_MODULE = new SimdModule<ReferenceExports>([fused, binary]);
 const TILE = 512;
 /** Sums this long are exact in floats for 8-bit integers; they are added up in doubles. */
 const DEPTH = 256;
+/** Rows multiplied in one call: few enough to stay in the host's cache. */
+const BAND = 64;
 const PANEL_BYTES = (TILE + 8) * (DEPTH + 8) * 4;
 
 /** A block of one operand, by its lines (rows of A or columns of B) and its span of K. */
@@ -66,6 +68,7 @@ export class ReferenceMatmul {
     ];
     const [rows, columns] = [Math.min(TILE, m - row), Math.min(TILE, n - column)];
     const [left, right, sums] = [1, 2, 3].map((slot) => heap.scratch + slot * PANEL_BYTES);
+    // The spare columns keep the rows out of one set of the host's cache.
     const pitch = (alignUp(columns, 8) + 8) * 8;
     const { accumulate } = heap.simd(data.a.dtype === half && data.b.dtype === half ? FUSED_MODULE : MODULE);
     this.startSums(sums, pitch, alignUp(rows, 4), columns, batch * n + column);
@@ -85,7 +88,10 @@ export class ReferenceMatmul {
         lines: columns,
         isKContiguous: !!data.options.transposeB,
       });
-      accumulate(sums, pitch, left, right, rows, columns, span.depth);
+      for (let first = 0; first < rows; first += BAND) {
+        const band = left + first * span.depth * 4;
+        accumulate(sums + first * pitch, pitch, band, right, Math.min(BAND, rows - first), columns, span.depth);
+      }
     }
     for (let i = 0; i < rows; i++) visit((batch * m + row + i) * n + column, columns, sums + i * pitch);
   }
@@ -112,6 +118,9 @@ export class ReferenceMatmul {
     const origin = ((batch * height * pitch) % buffer.length) + firstRow * pitch + firstColumn;
     // A pitch that is a power of two would put a whole column into one set of the host's cache.
     const widePitch = columns + 8;
+    const { heap: home, at } = buffer.contents.place;
+    const size = buffer.dtype.bytes;
+    home.fetchRows(at + origin * size, pitch * size, rows, columns * size);
     for (let row = 0; row < rows; row++)
       this.widen(heap.scratch + row * widePitch * 4, buffer, origin + row * pitch, columns);
     const [lineStep, depthStep] = isKContiguous ? [widePitch, 1] : [1, widePitch];

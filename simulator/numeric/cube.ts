@@ -7,7 +7,6 @@ type Routine = (...numbers: number[]) => void;
 
 type CubeExports = Record<
   | "copyGrid"
-  | "fetchRows"
   | "copyPadded"
   | "transposeToFractals"
   | "interleave"

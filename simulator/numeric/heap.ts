@@ -29,6 +29,8 @@ export class Heap {
   readonly fill: ByteRoutines["fill"];
   /** The two ranges may overlap. */
   readonly copy: ByteRoutines["copy"];
+  /** Changes nothing, but makes the next read of rows that lie far apart faster. */
+  readonly fetchRows: ByteRoutines["fetchRows"];
   private readonly instances = new Map<SimdModule<unknown>, unknown>();
 
   constructor(
@@ -46,7 +48,7 @@ export class Heap {
     this.f32 = new Float32Array(buffer);
     this.f64 = new Float64Array(buffer);
     this.scratch = thread * SCRATCH_BYTES;
-    ({ fill: this.fill, copy: this.copy } = this.simd(BYTES_MODULE));
+    ({ fill: this.fill, copy: this.copy, fetchRows: this.fetchRows } = this.simd(BYTES_MODULE));
   }
 
   /** A heap whose addresses end at `end`. Pages cost nothing until they are touched. */
@@ -86,6 +88,7 @@ export class SimdModule<Exports> {
 interface ByteRoutines {
   fill(at: number, bytes: number, value: number): void;
   copy(to: number, from: number, bytes: number): void;
+  fetchRows(at: number, stride: number, rows: number, bytes: number): void;
 }
 
 const BYTES_MODULE = new SimdModule<ByteRoutines>([bytesBinary]);

@@ -126,11 +126,11 @@ export function emitToNz(core: Core, { name, pipe, from, to, groupStride, rowStr
 }
 
 function copyToNz(heap: Heap, to: number, groupStride: number, rowStride: number, from: Access): void {
-  const { copyGrid, copyPadded, fetchRows } = heap.simd(CUBE_MODULE);
+  const { copyGrid, copyPadded } = heap.simd(CUBE_MODULE);
   const { at, runs, runStride, bytes } = from;
   const whole = Math.floor(bytes / BLOCK_BYTES);
   const rest = bytes % BLOCK_BYTES;
-  fetchRows(at, runStride, runs, bytes);
+  heap.fetchRows(at, runStride, runs, bytes);
   copyGrid(to, rowStride, groupStride, at, runStride, BLOCK_BYTES, runs, whole, BLOCK_BYTES);
   if (rest > 0) copyPadded(to + whole * groupStride, rowStride, at + bytes - rest, runStride, runs, rest);
 }

@@ -48,15 +48,6 @@ export function copyGrid(
   }
 }
 
-/** Brings rows into the host's cache. A loop that only reads has many more misses under way than a copy has. */
-export function fetchRows(from: usize, stride: usize, rows: usize, bytes: usize): u32 {
-  let seen: u32 = 0;
-  for (let at: usize = 0; at < bytes; at += 64) {
-    for (let row: usize = 0, source = from + at; row < rows; row++, source += stride) seen |= load<u8>(source);
-  }
-  return seen;
-}
-
 /** Copies the last, short piece of each row, and fills it up to 32 B with zeros. */
 export function copyPadded(
   to: usize,
