@@ -4,6 +4,7 @@ import manifest from "../../package.json";
 import { examples } from "./support/editor";
 import { eventually, expectClean, expectLens, expectProblem } from "./support/expectations";
 import { useEditor } from "./support/suite";
+import { until } from "./support/until";
 
 const ADD = "add.asc.ts";
 const EXTENSION = `${manifest.publisher}.${manifest.name}`;
@@ -19,8 +20,12 @@ describe("the editor in Simplified Chinese", function () {
   }
 
   it("has a walkthrough", async () => {
-    await openWalkthrough();
-    await shows(".getting-started-step", "调优");
+    // Until the editor has read the extensions' walkthroughs, it opens one of its own instead.
+    await until("the walkthrough", async () => {
+      await openWalkthrough();
+      await editor().page.locator(".getting-started-step", { hasText: "调优" }).first().waitFor({ timeout: 5000 });
+      return true;
+    });
     await editor().webview().getByText("算子就是一个 TypeScript 文件").waitFor();
   });
 
