@@ -50,6 +50,7 @@ const QUIET_SETTINGS = {
   "extensions.ignoreRecommendations": true,
   "extensions.autoCheckUpdates": false,
   "chat.commandCenter.enabled": false,
+  "workbench.secondarySideBar.defaultVisibility": "hidden",
   "editor.minimap.enabled": false,
   "files.autoSave": "off",
   "files.hotExit": "onExitAndWindowClose",
