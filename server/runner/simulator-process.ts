@@ -26,8 +26,6 @@ export const ENGINE_FLAGS = [
   "--no-allocation-site-pretenuring",
   // Between launches no object of the timing model is alive, and its optimised code would go with their shapes.
   "--retain-maps-for-n-gc=1000",
-  // In a run of a few seconds, compiling with more inlining takes longer than it saves.
-  "--max-inlined-bytecode-size-cumulative=500",
   // Fused multiply-add, which later versions have without asking.
   ...(process.versions.v8.startsWith("11.") ? ["--experimental-wasm-relaxed-simd"] : []),
 ];
