@@ -1,13 +1,9 @@
 // `npm run bench [-- GROUP…]`: measures speed and memory against their targets, and prints a Markdown table.
 import { availableParallelism, cpus } from "node:os";
-import { measurePanning } from "./panel";
-import { measureDryRuns } from "./speed/dry-runs";
-import { measureEditing } from "./speed/editing";
 import type { Figure } from "./speed/measure";
-import { measureMemory } from "./speed/memory";
-import { measureWholeRuns } from "./speed/whole-runs";
 
 async function measurePanel(): Promise<Figure[]> {
+  const { measurePanning } = await import("./panel");
   const { instructions, framesPerSecond, largestAnswerBytes } = await measurePanning();
   const measured = `${instructions.toLocaleString("en-US")} instructions; largest message ${Math.round(largestAnswerBytes / 1000)} KB`;
   return [
@@ -15,11 +11,12 @@ async function measurePanel(): Promise<Figure[]> {
   ];
 }
 
+/** Loaded in turn: with the browser driver in the heap, dry runs would pay for collections that the simulator never has. */
 const GROUPS: Record<string, () => Promise<Figure[]>> = {
-  runs: measureWholeRuns,
-  dry: measureDryRuns,
-  editing: measureEditing,
-  memory: measureMemory,
+  runs: async () => (await import("./speed/whole-runs")).measureWholeRuns(),
+  dry: async () => (await import("./speed/dry-runs")).measureDryRuns(),
+  editing: async () => (await import("./speed/editing")).measureEditing(),
+  memory: async () => (await import("./speed/memory")).measureMemory(),
   panel: measurePanel,
 };
 
