@@ -7,11 +7,15 @@ export type CompiledFor = "vector" | "cube" | "host";
 /** The file name of tokens that come from no file of the user's. */
 export const BUILT_IN = "<built-in>";
 
-const TOOLKIT_HEADER =
-  /^(kernel_(operator|tiling|type|utils|common|log|tensor|tpipe|macros|event|vec_intf|cube_intf|basic_intf|struct)\w*\.h|(kernel_tiling|lib|adv_api|basic_api|acl|tiling|register|graph|exe_graph|platform|ascendc|utils\/(std|debug|tiling))\/|tikicpulib\.h|cpu_debug_launch\.h|aclrtlaunch_)/;
+const TOOLKIT_HEADERS = [
+  /^kernel_(operator|tiling|type|utils|common|log|tensor|tpipe|macros|event|(vec|cube|basic)_intf|struct)\w*\.h/,
+  /^(kernel_tiling|lib|adv_api|basic_api|acl|tiling|register|graph|exe_graph|platform|ascendc)\//,
+  /^utils\/(std|debug|tiling)\//,
+  /^(tikicpulib\.h|cpu_debug_launch\.h|aclrtlaunch_)/,
+];
 
 export function isToolkitHeader(name: string): boolean {
-  return TOOLKIT_HEADER.test(name);
+  return TOOLKIT_HEADERS.some((pattern) => pattern.test(name));
 }
 
 const CORE_VERSIONS: Record<Arch, number> = { "910": 100, "310P": 200, "310B": 300, A2: 220 };
